@@ -1,0 +1,87 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/pip install --quiet --disable-pip-version-check
+PYTEST := $(BIN)/pytest -q
+
+.DEFAULT_GOAL := help
+.PHONY: help run flash bundle setup test test-single lint format docs bench machine-code heap \
+	soak model power-cuts fuzz clean
+
+help: ## List these targets
+	@awk -F ':.*## ' '/^##@/ {print "\n" substr($$0, 5)} /^[a-z-]+:.*## / {printf "  %-13s %s\n", $$1, $$2}' Makefile
+
+##@ Use
+run: .venv/.base ## Watch a pump-down on the virtual board; ARGS go to "vacgauge sim"
+	@rm -rf build/demo
+	@$(BIN)/vacgauge sim --dir build/demo --watch \
+		--set ch1.low=1 --set ch1.high=5 --set ch2.low=0.1 --set ch2.high=0.5 $(ARGS)
+
+flash: .venv/.base ## Install on an ESP32; ARGS go to "vacgauge flash"
+	$(BIN)/vacgauge flash $(ARGS)
+
+bundle: .venv/.base ## Build build/vacgauge.tar, the file that /update takes
+	@mkdir -p build
+	$(BIN)/vacgauge build --out build/vacgauge.tar
+
+##@ Develop
+setup: .venv/.dev ## Install the development tools into .venv
+
+test: .venv/.dev ## Run the tests
+	$(PYTEST) -n 4 --dist loadfile --ignore host_tests/single $(ARGS)
+
+test-single: .venv/.dev ## Run the tests for 32-bit, single-precision MicroPython
+	$(PYTEST) host_tests/single $(ARGS)
+
+lint: .venv/.dev ## Run ruff and mypy
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/mypy --config-file mypy-device.ini
+
+format: .venv/.dev ## Format the code and sort its imports
+	$(BIN)/ruff check --select I --fix .
+	$(BIN)/ruff format .
+
+docs: .venv/.base ## Write the generated pages of the manual again
+	$(BIN)/vacgauge registers --markdown > docs/registers.md
+	$(BIN)/vacgauge settings --markdown > docs/settings.md
+
+clean: ## Remove the tools and everything built
+	rm -rf .venv build dist .mypy_cache .ruff_cache .pytest_cache .hypothesis
+
+##@ Measure and stress
+bench: .venv/.dev ## Speed beside micropython-modbus; writes build/bench.json
+	$(BIN)/python -m bench $(ARGS)
+
+machine-code: .venv/.dev ## Run and count the CRC's Xtensa and RISC-V instructions
+	$(BIN)/python -m bench.machine_code
+
+heap: .venv/.dev ## Heap and flash use, on the 32-bit build
+	$(BIN)/python -m bench.heap $(ARGS)
+
+soak: .venv/.dev ## A million polls among writes, page loads and faults
+	$(BIN)/python -m bench.soak $(ARGS)
+
+model: .venv/.dev ## A million frames of a noisy 32-slave bus
+	BUS_MODEL_FRAMES=1000000 $(PYTEST) host_tests/bus -k model
+
+power-cuts: .venv/.dev ## Cut the power at every flash operation of an update
+	POWER_CUTS=all $(PYTEST) -s host_tests/update -k power_cut
+
+FUZZ_SECONDS ?= 60
+fuzz: .venv/.dev ## Fuzz the framer and the table parser for FUZZ_SECONDS each
+	$(PIP) -e '.[fuzz]'
+	@mkdir -p build/fuzz
+	$(BIN)/python fuzz/framer.py -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=build/fuzz/
+	$(BIN)/python fuzz/table_file.py -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=build/fuzz/
+
+.venv/.base: pyproject.toml
+	@echo "Installing into .venv ..."
+	@$(PYTHON) -m venv .venv
+	@$(PIP) -e .
+	@touch $@
+
+.venv/.dev: .venv/.base
+	@$(PIP) -e '.[dev,plot]'
+	@$(PIP) --upgrade --target .venv/typings micropython-esp32-stubs==1.29.0.post1 microdot==2.7.0
+	@touch $@

@@ -1,0 +1,13 @@
+"""The one way in which any part of the controller says no."""
+
+
+class Refusal(Exception):
+    """Input that was not accepted, with the cause in words. Nothing has changed.
+
+    `status` is the HTTP status that fits, and `key` the setting at fault, if there is one.
+    """
+
+    def __init__(self, message: str, status: int = 400, key: "str | None" = None) -> None:
+        super().__init__(message)
+        self.status = status
+        self.key = key

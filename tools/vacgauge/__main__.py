@@ -1,0 +1,3 @@
+from vacgauge.cli import main
+
+main()
