@@ -1,0 +1,1 @@
+"""Updates over the air: slots, their trial, and the MicroPython runtime."""

@@ -1,0 +1,90 @@
+"""littlefs images of the board's flash, as the virtual board boots them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from littlefs import LittleFS, LittleFSError, UserContext
+
+from vacgauge import bundle as bundles
+from vacgauge.errors import UserError
+from vacgauge.source import ROOT
+
+OTA_SIZE = 960 * 1024
+"""The file system of the ESP32_GENERIC-OTA build, the smallest that the firmware runs on."""
+
+
+def launcher() -> bytes:
+    return (ROOT / "firmware" / "main.py").read_bytes()
+
+
+def create(path: Path, bundle: "bytes | None", size: int = OTA_SIZE) -> None:
+    """Write a freshly flashed image, or without a bundle an empty file system."""
+    flash = bytearray(b"\xff" * size)
+    files = _littlefs(flash)
+    files.format()
+    files.mount()
+    if bundle is not None:
+        write(files, "/main.py", launcher())
+        files.mkdir("/data")
+        install(files, "/slot_a", bundle)
+    files.unmount()
+    _replace(path, flash)
+
+
+def install(files: LittleFS, slot: str, bundle: bytes) -> None:
+    """Unpack a bundle into an empty slot of a mounted image."""
+    members = bundles.unpack(bundle)
+    files.mkdir(slot)
+    for folder in bundles.folders(members):
+        files.mkdir(f"{slot}/{folder}")
+    for name, content in members.items():
+        write(files, f"{slot}/{name}", content)
+
+
+@contextmanager
+def mounted(path: Path) -> Iterator[LittleFS]:
+    """Open a copy of an image. It is written back only if it changed and nothing was raised."""
+    before = path.read_bytes()
+    flash = bytearray(before)
+    files = _littlefs(flash)
+    try:
+        files.mount()
+    except LittleFSError:
+        raise UserError(f"{path} is not a littlefs image") from None
+    yield files
+    files.unmount()
+    if flash != before:
+        _replace(path, flash)
+
+
+def read(files: LittleFS, name: str) -> bytes:
+    with files.open(name, "rb") as file:
+        return bytes(file.read())
+
+
+def write(files: LittleFS, name: str, content: bytes) -> None:
+    with files.open(name, "wb") as file:
+        file.write(content)
+
+
+def _littlefs(flash: bytearray) -> LittleFS:
+    if len(flash) < 2 * bundles.BLOCK_SIZE:
+        raise UserError("the flash image is too small to hold a file system")
+    # The sizes are those with which MicroPython mounts it.
+    return LittleFS(
+        UserContext(buffer=flash),
+        mount=False,
+        block_size=bundles.BLOCK_SIZE,
+        block_count=len(flash) // bundles.BLOCK_SIZE,
+        read_size=32,
+        prog_size=32,
+        cache_size=128,
+        lookahead_size=32,
+    )
+
+
+def _replace(path: Path, flash: bytearray) -> None:
+    temporary = path.with_name(path.name + ".new")
+    temporary.write_bytes(flash)
+    temporary.replace(path)
