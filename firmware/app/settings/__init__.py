@@ -1,0 +1,1 @@
+"""The settings: one schema, one store, one file. Runs on CPython too."""

@@ -1,0 +1,82 @@
+"""The one owner of the settings. A change is checked whole, saved, and only then takes effect."""
+
+from app.transient import borrowed
+
+if False:  # types only
+    from collections.abc import Callable, Iterable
+    from typing import Any
+
+    from app.controller import Hold
+
+
+class Store:
+    """Reading is safe anywhere and allocates nothing. Changing is for tasks, never callbacks."""
+
+    def __init__(
+        self, folder: str, board_name: "str | None" = None, hold: "Hold | None" = None
+    ) -> None:
+        self.folder = folder
+        self.board_name = board_name
+        self.values: dict[str, Any] = {}
+        # Lines of the file that only a newer release understands, by key.
+        self.kept: dict[str, str] = {}
+        # "restored" from the previous copy, or "lost"; None again after the next save.
+        self.damage: str | None = None
+        self._hold = hold
+        self._watchers: list[Callable[[list[str]], None]] = []
+        with borrowed("app.settings.file") as file:
+            file.load(self)
+
+    def __getitem__(self, key: str) -> "Any":
+        return self.values[key]
+
+    def watch(self, watcher: "Callable[[list[str]], None]") -> None:
+        """Call `watcher` with the changed keys after each save."""
+        self._watchers.append(watcher)
+
+    def unwatch(self, watcher: "Callable[[list[str]], None]") -> None:
+        self._watchers.remove(watcher)
+
+    def public(self) -> "dict[str, Any]":
+        """Every setting that is neither secret nor internal."""
+        with borrowed("app.settings.schema") as schema:
+            hidden = schema.SECRET | schema.INTERNAL
+            return {row[0]: self[row[0]] for row in schema.settings() if not row[5] & hidden}
+
+    def check(self, changes: "dict[str, Any]", internal: bool = False) -> "dict[str, Any]":
+        """What `update` would change, snapped limits included. Raises Refusal."""
+        with borrowed("app.settings.change") as change:
+            return change.resolve(self, changes, internal)  # type: ignore[no-any-return]
+
+    def update(self, changes: "dict[str, Any]", internal: bool = False) -> "list[str]":
+        """Apply all of a change and return the changed keys, or raise Refusal or OSError."""
+        if all(self._holds_limit(key, value) for key, value in changes.items()):
+            return []
+        with borrowed("app.settings.file") as file:
+            changes = self.check(changes, internal)
+            if not changes:
+                return []
+            if self._hold:
+                with self._hold:
+                    file.save(self, changes)
+            else:
+                file.save(self, changes)
+        self.damage = None
+        for key in changes:
+            self.kept.pop(key, None)
+        # One C call, so that no callback sees half of the change.
+        self.values.update(changes)
+        changed = list(changes)
+        for watcher in self._watchers:
+            watcher(changed)
+        return changed
+
+    def reset(self, keys: "Iterable[str] | None" = None) -> "list[str]":
+        """Put these settings, or all of them, back to their defaults."""
+        with borrowed("app.settings.change") as change:
+            defaults = change.defaults(self.board_name)
+        return self.update({key: defaults[key] for key in keys or defaults}, internal=True)
+
+    def _holds_limit(self, key: str, value: object) -> bool:
+        # Many PLCs write their setpoints in every cycle; that must not load the schema.
+        return type(value) is float and self.values.get(key) == value and key not in self.kept

@@ -1,0 +1,86 @@
+"""The --set and --password options that `sim` and `flash` share."""
+
+import difflib
+import json
+import secrets
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from app import password as passwords
+from app.errors import Refusal
+from app.settings import schema
+from app.settings.store import Store
+from app.settings.values import checked
+from vacgauge.errors import UserError
+
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Save a setting; `vacgauge settings` lists them."
+    ),
+]
+PasswordOption = Annotated[
+    str | None,
+    typer.Option(help="The device password. A device that has none gets a new one, printed once."),
+]
+
+_TEXT_KINDS = ("text", "hostname", "address")
+# No 0, o, 1, l or i: the password is read off a screen and typed into a phone.
+_PASSWORD_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
+
+
+def parse_settings(assignments: Iterable[str] | None) -> dict[str, Any]:
+    """Read KEY=VALUE texts, and check each value by itself."""
+    changes = {}
+    for assignment in assignments or ():
+        key, equals, text = assignment.partition("=")
+        if not equals:
+            raise UserError(f"--set accepts KEY=VALUE, not {assignment!r}")
+        setting = schema.find(key)
+        if setting is None or setting[5] & schema.INTERNAL:
+            raise UserError(_unknown_key(key))
+        try:
+            changes[key] = checked(key, setting, text if setting[2] in _TEXT_KINDS else _read(text))
+        except Refusal as refusal:
+            raise UserError(f"{refusal}; not {text!r}") from None
+    return changes
+
+
+def save_settings(folder: Path, changes: dict[str, Any], password: str | None) -> Store:
+    """Apply a change to a copy of a device's data folder, all or nothing."""
+    store = Store(str(folder))
+    try:
+        if password is not None and not passwords.verify(password, store["password"]):
+            changes = {**changes, "password": passwords.make(password)}
+        store.update(changes, internal=True)
+    except Refusal as refusal:
+        raise UserError(str(refusal)) from None
+    return store
+
+
+def make_password() -> str:
+    groups = ("".join(secrets.choice(_PASSWORD_LETTERS) for _ in range(4)) for _ in range(3))
+    return "-".join(groups)
+
+
+def _read(text: str) -> Any:
+    try:
+        return json.loads(text.lower() if text.lower() in ("true", "false", "null") else text)
+    except ValueError:
+        pass
+    for parse in (lambda: int(text, 0), lambda: float(text)):
+        try:
+            return parse()
+        except ValueError:
+            pass
+    return text
+
+
+def _unknown_key(key: str) -> str:
+    keys = [row[0] for row in schema.settings() if not row[5] & schema.INTERNAL]
+    close = difflib.get_close_matches(key, keys, n=1)
+    hint = f"did you mean {close[0]}? " if close else ""
+    return f"{key!r} is not a setting; {hint}`vacgauge settings` lists them"
