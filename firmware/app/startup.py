@@ -2,7 +2,6 @@
 
 import asyncio
 import gc
-import json
 import os
 
 from app import events, files
@@ -39,10 +38,9 @@ def _build(slot: str, watchdog: "WDT") -> Controller:
     from app.bus.port import Port
     from app.measure.meter import Meter
 
-    with open(slot + "/manifest.json") as file:
-        manifest = json.load(file)
+    with borrowed("app.update.slots") as slots:
+        manifest = slots.describe(slot)
     controller = Controller(slot, manifest["version"], manifest["build"], watchdog)
-    del manifest
     controller.feed()
     if not files.exists(files.DATA):
         os.mkdir(files.DATA)

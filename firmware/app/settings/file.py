@@ -98,7 +98,7 @@ def _settle(store: "Store", channel: str) -> None:
         store.values[gauge] = "none"
         return
     try:
-        # Printing a single-precision float may lose its last bit: put the limits back on their rows.
+        # Printing a float may lose its last bit: put the limits back on their rows.
         change.snap(store.values, channel, store.folder)
     except Refusal:
         pass  # The meter reports the damaged table; the limits stay as they were saved.
