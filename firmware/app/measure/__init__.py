@@ -1,0 +1,1 @@
+"""From the converter to the relays: head -> converter -> channel -> relay."""
