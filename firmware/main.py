@@ -1,7 +1,7 @@
 """The launcher: makes the outputs safe, starts a slot, and rolls back one that fails.
 
 An update never replaces this file, so every later release must keep what it relies on:
-`app.startup.run(slot_path, watchdog)`, /data/outputs, and these keys of /data/boot:
+`loader.run(slot_path, watchdog)`, /data/outputs, and these keys of /data/boot:
 
 slot    "a" or "b": the one to start.
 tries   Starts so far. Present only while the slot is on trial; the application removes it.
@@ -101,7 +101,7 @@ class Trial:
 
     def __init__(self, watchdog: "Any", slot: str) -> None:
         self.watchdog = watchdog
-        self.slot: "str | None" = slot
+        self.slot: str | None = slot
         self.since = time.ticks_ms()
 
     def feed(self) -> None:
@@ -127,7 +127,7 @@ def main() -> None:
         print(help_text)
     try:
         sys.path.insert(0, "/slot_" + slot)
-        from app.startup import run
+        from loader import run
 
         run("/slot_" + slot, Trial(watchdog, slot) if spare(state) else watchdog)
     except (Exception, SystemExit) as error:

@@ -5,16 +5,17 @@ import hashlib
 import io
 import json
 import re
+import struct
 import subprocess
 import tarfile
-import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib import metadata
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 import mpy_cross
+import tomllib
 
 from vacgauge.errors import UserError
 from vacgauge.source import ROOT
@@ -26,27 +27,53 @@ MANIFEST = "manifest.json"
 BLOCK_SIZE = 4096
 
 _VERSION = re.compile(r"[0-9A-Za-z][0-9A-Za-z.+_-]{0,31}")
-_NAME = re.compile(r"[0-9A-Za-z_./-]{1,99}")
+_NAME = re.compile(r"[0-9A-Za-z_./-]{1,45}")
+_INDEX_ENTRY = struct.Struct("<48sII")
 
 
 def build(source: Path = ROOT, version: "str | None" = None) -> bytes:
     """Build the bundle from a checkout. The same source always gives the same bytes."""
-    if not (source / "firmware" / "app").is_dir():
-        raise UserError(f"{source} is not a checkout of this project: it has no firmware/app")
+    if not (source / "firmware" / "loader.py").is_file():
+        raise UserError(
+            f"{source} is not a checkout of this project: firmware/loader.py is missing"
+        )
     if version is None:
         version = _default_version(source)
     if not _VERSION.fullmatch(version):
         raise UserError(f"version {version!r} must be 1 to 32 letters, digits or . + _ -")
-    files = dict(_collect(source))
-    for name in files:
-        if not _NAME.fullmatch(name):
-            raise UserError(f"{name!r}: a file's name must be up to 99 letters, digits or . / _ -")
+    files = {
+        "loader.mpy": _compile("loader.py", (source / "firmware" / "loader.py").read_bytes()),
+        "modules.bin": _join(modules(source)),
+        "microdot-LICENSE.txt": _microdot_licence(),
+    }
+    for name, content in _read(source / "web", "**/*"):
+        files[f"web/{name}.gz"] = _gzip(content)
     return pack(files, version)
 
 
+def modules(source: Path = ROOT) -> dict[str, bytes]:
+    """What modules.bin holds, by the path under which it is imported."""
+    core = metadata.distribution("microdot").locate_file("microdot/microdot.py")
+    found = {"microdot.mpy": _compile("microdot.py", Path(str(core)).read_bytes())}
+    for root, pattern in [(source / "firmware", "app/**/*.py"), (source / "lib", "*/**/*.py")]:
+        for name, content in _read(root, pattern):
+            if name.endswith("_viper.py"):
+                # Machine code differs by chip, so each compiles these for itself.
+                _compile(name, content, "-march=xtensawin")
+                found[name] = content
+            else:
+                found[name.removesuffix(".py") + ".mpy"] = _compile(name, content)
+    return found
+
+
 def pack(files: dict[str, bytes], version: str) -> bytes:
+    """Put a manifest in front of the files of a slot."""
     files = dict(sorted(files.items()))
-    return archive({MANIFEST: manifest(files, version), **files})
+    size = 0
+    # The manifest states the size of the whole, of which it is a part.
+    while len(packed := archive({MANIFEST: manifest(files, version, size), **files})) != size:
+        size = len(packed)
+    return packed
 
 
 def archive(members: dict[str, bytes]) -> bytes:
@@ -60,8 +87,8 @@ def archive(members: dict[str, bytes]) -> bytes:
     return packed.getvalue()
 
 
-def manifest(files: dict[str, bytes], version: str) -> bytes:
-    """JSON with "files" last, so that the device can read it one entry at a time."""
+def manifest(files: dict[str, bytes], version: str, bundle_size: int) -> bytes:
+    """JSON with one file to a line, so that the device can read it line by line."""
     entries = ",\n".join(
         _compact({"name": name, "size": len(data), "sha256": hashlib.sha256(data).hexdigest()})
         for name, data in files.items()
@@ -70,12 +97,15 @@ def manifest(files: dict[str, bytes], version: str) -> bytes:
         "product": PRODUCT,
         "format": FORMAT,
         "version": version,
-        "build": hashlib.sha256((version + entries).encode()).hexdigest()[:12],
+        "build": "",
         "mpy": MPY_VERSION,
-        "tar_bytes": sum(512 + -(-len(data) // 512) * 512 for data in files.values()),
-        "flash_bytes": _flash_bytes(files, len(entries) + 256),
+        "size": bundle_size,
+        "flash_size": _flash_size(files, len(entries) + 256),
     }
-    return f'{_compact(head)[:-1]},"files":[\n{entries}\n]}}\n'.encode()
+    text = f'{_compact(head)[:-1]},"files":[\n{entries}\n]}}\n'
+    # The build's name is also the checksum of the manifest.
+    digest = hashlib.sha256(text.encode()).hexdigest()[:12]
+    return text.replace('"build":""', f'"build":"{digest}"', 1).encode()
 
 
 def unpack(bundle: bytes) -> dict[str, bytes]:
@@ -89,12 +119,12 @@ def describe(bundle: bytes) -> dict[str, Any]:
     return dict(json.loads(unpack(bundle)[MANIFEST]))
 
 
-def folders(names: "list[str] | dict[str, bytes]") -> list[str]:
+def folders(names: Iterable[str]) -> list[str]:
     """The folders that hold these files, parents first."""
     return sorted({str(folder) for name in names for folder in PurePosixPath(name).parents[:-1]})
 
 
-def _flash_bytes(files: dict[str, bytes], manifest_size: int) -> int:
+def _flash_size(files: dict[str, bytes], manifest_size: int) -> int:
     """Room needed on littlefs: whole blocks for a file, and a pair for a folder."""
     usable = BLOCK_SIZE - 16  # each block also points to earlier ones
     sizes = [manifest_size, *map(len, files.values())]
@@ -116,24 +146,23 @@ def _default_version(source: Path) -> str:
         raise UserError(f"{project} gives no project version; pass --version") from None
 
 
-def _collect(source: Path) -> Iterator[tuple[str, bytes]]:
-    modules = [(source / "firmware", "app/**/*.py"), (source / "lib", "*/**/*.py")]
-    for root, pattern in modules:
-        for name, content in _read(root, pattern):
-            if name.endswith("_viper.py"):
-                # Machine code differs by chip, so each compiles these for itself.
-                _compile(name, content, "-march=xtensawin")
-                yield name, content
-            else:
-                yield name.removesuffix(".py") + ".mpy", _compile(name, content)
+def _join(found: dict[str, bytes]) -> bytes:
+    """The layout that firmware/loader.py reads."""
+    paths = sorted([*found, *folders(found)])
+    index = struct.pack("<H", len(paths))
+    offset = len(index) + len(paths) * _INDEX_ENTRY.size
+    for path in paths:
+        content = found.get(path, b"")
+        index += _INDEX_ENTRY.pack(f"/{path}".encode(), offset * (path in found), len(content))
+        offset += len(content)
+    return index + b"".join(found.get(path, b"") for path in paths)
 
-    microdot = metadata.distribution("microdot")
-    core = Path(str(microdot.locate_file("microdot/microdot.py"))).read_bytes()
-    yield "microdot.mpy", _compile("microdot.py", core)
-    yield "microdot-LICENSE.txt", (microdot.read_text("licenses/LICENSE") or "").encode()
 
-    for name, content in _read(source / "web", "**/*"):
-        yield f"web/{name}.gz", _gzip(content)
+def _microdot_licence() -> bytes:
+    notice = metadata.distribution("microdot").read_text("licenses/LICENSE")
+    if not notice:
+        raise UserError("the installed microdot lacks its licence notice; install it again")
+    return notice.encode()
 
 
 def _read(root: Path, pattern: str) -> Iterator[tuple[str, bytes]]:
@@ -141,6 +170,8 @@ def _read(root: Path, pattern: str) -> Iterator[tuple[str, bytes]]:
         name = path.relative_to(root)
         hidden = any(part.startswith(".") for part in name.parts) or path.name.endswith("~")
         if path.is_file() and not hidden:
+            if not _NAME.fullmatch(name.as_posix()):
+                raise UserError(f"{path}: a name in the bundle is up to 45 letters, digits or ./_-")
             yield name.as_posix(), path.read_bytes()
 
 

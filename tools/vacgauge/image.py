@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from littlefs import LittleFS, LittleFSError, UserContext
 
 from vacgauge import bundle as bundles
+from vacgauge import data_folder
 from vacgauge.errors import UserError
 from vacgauge.source import ROOT
 
@@ -58,6 +60,25 @@ def mounted(path: Path) -> Iterator[LittleFS]:
         _replace(path, flash)
 
 
+def apply_settings(path: Path, changes: dict[str, Any], password: "str | None" = None) -> None:
+    """Save settings and a password into an image, all or nothing."""
+    with mounted(path) as files:
+        before = _data(files)
+        after, _ = data_folder.edit(before, changes, password)
+        files.makedirs("/data", exist_ok=True)
+        for name, content in after.items():
+            if before.get(name) != content:
+                write(files, f"/data/{name}", content)
+        for name in before.keys() - after.keys():
+            files.remove(f"/data/{name}")
+
+
+def read_settings(path: Path) -> dict[str, Any]:
+    """Every setting as the firmware would load it, secret and internal ones included."""
+    with mounted(path) as files:
+        return data_folder.edit(_data(files), {}, None)[1]
+
+
 def read(files: LittleFS, name: str) -> bytes:
     with files.open(name, "rb") as file:
         return bytes(file.read())
@@ -66,6 +87,13 @@ def read(files: LittleFS, name: str) -> bytes:
 def write(files: LittleFS, name: str, content: bytes) -> None:
     with files.open(name, "wb") as file:
         file.write(content)
+
+
+def _data(files: LittleFS) -> dict[str, bytes]:
+    if "data" not in files.listdir("/"):
+        return {}
+    names = [entry.name for entry in files.scandir("/data") if entry.type == entry.TYPE_REG]
+    return {name: read(files, f"/data/{name}") for name in names}
 
 
 def _littlefs(flash: bytearray) -> LittleFS:

@@ -1,4 +1,12 @@
-"""The two slots, and the boot state that they share with the launcher (see main.py)."""
+"""The two slots, and the boot state that they share with the launcher.
+
+main.py describes the launcher's keys. It carries these along:
+
+new             The slot on trial has just been uploaded.
+logged          The rollback in "failed" is in the event log.
+runtime         The partition of a MicroPython image that is not confirmed yet.
+runtime_failed  The last MicroPython image was rolled back.
+"""
 
 import json
 
@@ -10,7 +18,6 @@ if False:  # types only
     from app.controller import Controller
 
 _BOOT = const("/data/boot")
-_HEAD_BYTES = const(256)
 
 
 def idle(controller: "Controller") -> str:
@@ -19,17 +26,13 @@ def idle(controller: "Controller") -> str:
 
 
 def describe(slot: str) -> "Any":
-    """The manifest of a slot without its list of files, or None if the slot is not whole."""
+    """Version and build of a slot, or None if it is not whole."""
     try:
-        with open(slot + "/manifest.json", "rb") as file:
-            return parse_head(file.read(_HEAD_BYTES))
-    except (OSError, ValueError):
+        with open(slot + "/manifest.json") as file:
+            head = json.loads(file.readline(256) + "]}")
+        return {"version": head["version"], "build": head["build"]}
+    except (OSError, ValueError, KeyError):
         return None
-
-
-def parse_head(start: bytes) -> "Any":
-    """Parse what precedes "files": a whole manifest would take more heap than there is."""
-    return json.loads(start[: start.index(b'"files"')] + b'"files":0}')
 
 
 def load(controller: "Controller") -> "Any":
@@ -46,3 +49,14 @@ def load(controller: "Controller") -> "Any":
 def save(controller: "Controller", state: "Any") -> None:
     with controller.hold, open(_BOOT, "w") as file:
         json.dump(state, file)
+
+
+def switch(controller: "Controller", new: bool) -> "Any":
+    """Put the idle slot on trial from the next start, and describe it."""
+    slot = idle(controller)
+    state = {"slot": slot[-1], "tries": 0, "new": new}
+    runtime = load(controller).get("runtime")
+    if runtime:
+        state["runtime"] = runtime
+    save(controller, state)
+    return dict(describe(slot), kind="bundle", slot=slot[-1])

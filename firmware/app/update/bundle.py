@@ -1,0 +1,193 @@
+"""Streams a bundle into the idle slot. `vacgauge.bundle` writes the format.
+
+The manifest is checked before the idle slot is touched, and enters it last: a slot that has
+a manifest is whole.
+"""
+
+import asyncio
+import json
+import os
+import sys
+from binascii import hexlify
+from hashlib import sha256
+
+from micropython import const
+
+from app import files
+from app.errors import Refusal
+from app.update import slots
+
+if False:  # types only
+    from typing import Any
+
+    from app.controller import Controller
+    from app.update.upload import Upload
+
+_RECORD = const(512)
+_BLOCK = const(4096)
+_MANIFEST_BYTES = const(32768)
+_LINE_BYTES = const(256)
+# What must stay free, so that settings and a table can always be saved.
+_RESERVE_BYTES = const(32768)
+_INCOMING = const("/manifest.new")
+
+
+async def install(controller: "Controller", upload: "Upload", header: bytes) -> None:
+    """Fill the idle slot or raise Refusal. `header` is the record that `upload` began with."""
+    slot = slots.idle(controller)
+    name, size = _member(header)
+    if name != b"manifest.json" or size > _MANIFEST_BYTES:
+        raise Refusal("this tar file is not a vacgauge bundle; 'vacgauge build' makes one")
+    try:
+        await _receive(controller, upload, _INCOMING, size)
+        needed = _check_manifest(upload.size)
+        with controller.hold:
+            room = os.statvfs("/")[3] * _BLOCK + _occupied(slot) - _RESERVE_BYTES
+        if needed > room:
+            raise Refusal(
+                f"not enough room: the bundle needs {needed} bytes and {max(room, 0)} are free", 413
+            )
+        await _empty(controller, slot)
+        try:
+            await _receive_files(controller, upload, slot)
+        except Exception:
+            await _empty(controller, slot)
+            raise
+        with controller.hold:
+            os.rename(_INCOMING, slot + "/manifest.json")
+    finally:
+        with controller.hold:
+            files.remove(_INCOMING)
+
+
+def _damaged(where: str) -> Refusal:
+    return Refusal(f"the bundle is damaged in {where}; build or download it again")
+
+
+def _member(header: bytes) -> "tuple[bytes, int]":
+    """Name and size from the header of a plain file in a tar."""
+    checksum = sum(header) - sum(header[148:156]) + 8 * ord(" ")
+    try:
+        if header[148:156] == b"%06o\0 " % checksum:
+            return header[:100].rstrip(b"\0"), int(header[124:135], 8)
+    except ValueError:
+        pass
+    raise _damaged("a file header")
+
+
+def _check_name(name: bytes) -> None:
+    plain = all(0x20 < byte < 0x7F for byte in name)
+    if not plain or any(part in (b"", b".", b"..") for part in name.split(b"/")):
+        raise Refusal(f"the bundle names a file outside its slot: {repr(name)[1:]}")
+    if name.startswith(b"manifest.json"):
+        raise Refusal("the bundle holds a second manifest")
+
+
+def _entry(line: bytes) -> "Any":
+    return json.loads(line.rstrip(b",\n")) if line.startswith(b"{") else None
+
+
+def _check_manifest(upload_size: int) -> int:
+    """Refuse what is not for this device, and return the flash that the rest will take."""
+    try:
+        with open(_INCOMING, "rb") as file:
+            line = file.readline(_LINE_BYTES)
+            head = json.loads(line + b"]}")
+            if head["product"] != "vacgauge":
+                raise Refusal("this is a bundle for another product, not for vacgauge")
+            digest = sha256(line.replace(b'"build":"' + head["build"].encode(), b'"build":"', 1))
+            while line := file.readline(_LINE_BYTES):
+                digest.update(line)
+                if entry := _entry(line):
+                    _check_name(entry["name"].encode())
+        if hexlify(digest.digest()[:6]).decode() != head["build"]:
+            raise ValueError
+        if head["format"] != 1:
+            raise Refusal("this bundle is in a newer format; install it with 'vacgauge flash'")
+        mpy = sys.implementation._mpy & 0xFF
+        if head["mpy"] != mpy:
+            raise Refusal(
+                f"the bundle holds .mpy version {head['mpy']}, but this MicroPython runs {mpy}"
+            )
+        if upload_size != head["size"]:
+            fault = "truncated" if upload_size < head["size"] else "too long"
+            raise Refusal(f"the bundle is {fault}: {upload_size} bytes instead of {head['size']}")
+        return int(head["flash_size"])
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise Refusal("the manifest is damaged, or not that of a vacgauge bundle")
+
+
+async def _receive_files(controller: "Controller", upload: "Upload", slot: str) -> None:
+    with open(_INCOMING, "rb") as manifest:
+        manifest.readline(_LINE_BYTES)
+        while entry := _entry(manifest.readline(_LINE_BYTES)):
+            name, size = _member(bytes(await upload.read(_RECORD)))
+            _check_name(name)
+            if name != entry["name"].encode() or size != entry.get("size"):
+                raise _damaged(entry["name"])
+            path = slot + "/" + entry["name"]
+            _make_parents(controller, path)
+            if await _receive(controller, upload, path, size) != entry.get("sha256"):
+                raise _damaged(entry["name"])
+    await _skip_padding(upload, upload.size - upload.offset)
+
+
+async def _receive(controller: "Controller", upload: "Upload", path: str, size: int) -> str:
+    """Store the next member and return its SHA-256. The bus is served between two writes."""
+    digest = sha256()
+    end = upload.offset + size
+    with controller.hold:
+        file = open(path, "wb")  # noqa: SIM115
+    try:
+        while upload.offset < end:
+            piece = await upload.read(end - upload.offset)
+            digest.update(piece)
+            with controller.hold:
+                file.write(piece)
+    finally:
+        with controller.hold:
+            file.close()
+    await _skip_padding(upload, -size % _RECORD)
+    return hexlify(digest.digest()).decode()
+
+
+async def _skip_padding(upload: "Upload", size: int) -> None:
+    end = upload.offset + size
+    while upload.offset < end:
+        if any(await upload.read(end - upload.offset)):
+            raise _damaged("the space between its files")
+
+
+def _make_parents(controller: "Controller", path: str) -> None:
+    end = 0
+    while (end := path.find("/", end + 1)) > 0:
+        if not files.exists(path[:end]):
+            with controller.hold:
+                os.mkdir(path[:end])
+
+
+def _contents(folder: str) -> "list[tuple[str, int]]":
+    """Each path below a folder with the flash that it takes, a folder after its files."""
+    found = []
+    for name, kind, _, size in os.ilistdir(folder):  # type: ignore[misc]
+        path = folder + "/" + name
+        if kind == 0x4000:
+            found += _contents(path)
+            found.append((path, 2 * _BLOCK))
+        else:
+            found.append((path, (size + _BLOCK - 129) // _BLOCK * _BLOCK))
+    return found
+
+
+def _occupied(slot: str) -> int:
+    return sum(size for _, size in _contents(slot)) if files.exists(slot) else 0
+
+
+async def _empty(controller: "Controller", slot: str) -> None:
+    if files.exists(slot):
+        with controller.hold:
+            files.remove(slot + "/manifest.json")
+        for path, _ in _contents(slot):
+            await asyncio.sleep_ms(0)
+            with controller.hold:
+                os.remove(path)

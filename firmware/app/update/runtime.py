@@ -1,0 +1,89 @@
+"""Streams a MicroPython image (.app-bin) into the idle OTA partition."""
+
+import struct
+
+from esp32 import Partition
+from micropython import const
+
+from app.errors import Refusal
+from app.update import slots
+
+if False:  # types only
+    from typing import Any
+
+    from app.controller import Controller
+    from app.update.upload import Upload
+
+_BLOCK = const(4096)
+_ERASE = const(6)
+_HEADER_BYTES = const(24)
+_APP_MAGIC = const(b"\x32\x54\xcd\xab")
+_WANTED = const("; wanted is the .app-bin of MicroPython for ESP32_GENERIC-OTA")
+
+
+async def install(
+    controller: "Controller", upload: "Upload", header: bytes, target: "Any"
+) -> "dict[str, str]":
+    """Write the image and boot it next, or raise Refusal. `upload` began with `header`."""
+    _check_header(header)
+    if upload.size > target.info()[3]:
+        raise Refusal("the image is too large for the partition" + _WANTED, 413)
+    offset = 0
+    piece: Any = header
+    is_micropython = False
+    while True:
+        with controller.hold:
+            if offset % _BLOCK == 0:
+                target.ioctl(_ERASE, offset // _BLOCK)
+            target.writeblocks(offset // _BLOCK, piece, offset % _BLOCK)
+        # The name occurs many times over, so it is no matter if a piece's end splits one.
+        is_micropython = is_micropython or b"MicroPython" in bytes(piece)
+        offset += len(piece)
+        if offset == upload.size:
+            break
+        piece = await upload.read(min(upload.size - offset, _BLOCK - offset % _BLOCK))
+
+    if _stated_size(target, header, upload.size) > upload.size:
+        raise Refusal("the image is truncated; download it again")
+    if not is_micropython:
+        # Other firmware may mark itself valid, and then nothing would bring this one back.
+        raise Refusal("this ESP32 image is not MicroPython" + _WANTED)
+    return _boot_next(controller, target)
+
+
+def _check_header(header: bytes) -> None:
+    if header[32:36] != _APP_MAGIC:
+        raise Refusal("this is a full flash image, for esptool over USB" + _WANTED)
+    own = bytearray(16)
+    Partition(Partition.RUNNING).readblocks(0, own, 0)  # type: ignore[arg-type]
+    if header[12:14] != own[12:14]:
+        raise Refusal("this image is for another chip" + _WANTED)
+
+
+def _stated_size(target: "Any", header: bytes, written: int) -> int:
+    """The image's size by its segment headers, as far as those were written."""
+    end = _HEADER_BYTES
+    segment = bytearray(8)
+    for _ in range(header[1]):
+        if end + 8 > written:
+            return end + 8
+        target.readblocks(end // _BLOCK, segment, end % _BLOCK)
+        end += 8 + struct.unpack("<II", segment)[1]
+    # A checksum byte, padded to 16, and then perhaps a SHA-256.
+    return (end + 16) // 16 * 16 + (32 if header[23] else 0)
+
+
+def _boot_next(controller: "Controller", target: "Any") -> "dict[str, str]":
+    # Noted first: an image that started unannounced would never be marked valid.
+    before = slots.load(controller)
+    state = dict(before, runtime=target.info()[4])
+    state.pop("runtime_failed", None)
+    slots.save(controller, state)
+    controller.feed()
+    try:
+        with controller.hold:
+            target.set_boot()  # Reads the whole image back and checks its SHA-256.
+    except OSError:
+        slots.save(controller, before)
+        raise Refusal("the image is damaged: its checksum is wrong; download it again")
+    return {"kind": "runtime", "partition": state["runtime"]}

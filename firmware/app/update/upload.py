@@ -1,0 +1,35 @@
+"""The body of an upload, read piece by piece into one buffer."""
+
+from micropython import const
+
+from app.errors import Refusal
+
+if False:  # types only
+    from typing import Any
+
+BUFFER_BYTES = const(2048)
+
+
+class Upload:
+    def __init__(self, stream: "Any", size: int) -> None:
+        self.stream = stream
+        self.size = size
+        self.offset = 0
+        self.buffer = memoryview(bytearray(BUFFER_BYTES))
+
+    async def read(self, count: int) -> memoryview:
+        """The next `count` bytes, or a bufferful if that is less. Valid until the next call."""
+        count = min(count, BUFFER_BYTES)
+        if self.offset + count > self.size:
+            raise Refusal("the file is truncated: it ends in the middle of its contents")
+        filled = 0
+        while filled < count:
+            received = await self.stream.readinto(self.buffer[filled:count])
+            if not received:
+                raise Refusal(
+                    f"the upload was interrupted after {self.offset + filled} of {self.size} "
+                    "bytes; send it again"
+                )
+            filled += received
+        self.offset += count
+        return self.buffer[:count]
