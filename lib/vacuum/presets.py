@@ -113,7 +113,6 @@ _PRESETS: "tuple[Preset, ...]" = (
 )
 
 NAMES = ("none", "custom") + tuple(preset[0] for preset in _PRESETS)
-MANOMETERS = tuple(name for name, law, _, _ in _PRESETS if law is _linear)
 # The manometers whose entry leaves the full scale open.
 SCALED = tuple(name for name, law, given, _ in _PRESETS if law is _linear and len(given) == 4)
 
@@ -123,6 +122,7 @@ def build(name: str, full_scale: float = 1000) -> Table:
     for its_name, law, arguments, alive in _PRESETS:
         if its_name == name:
             table = Table(law(*arguments + ((full_scale,) if name in SCALED else ())))
+            table.linear = law is _linear
             if alive:
                 table.alive = round(alive[0] * 1e6), round(alive[1] * 1e6)
             return table

@@ -26,6 +26,7 @@ class Table:
         self.zero: int | None = None
         # The head's own error signals lie outside these; None if it has none.
         self.alive: tuple[int, int] | None = None
+        self.linear = False  # a manometer, whose signal is proportional to pressure
         for volts, mbar in points:
             if mbar:
                 self.signals.append(round(volts * 1e6))

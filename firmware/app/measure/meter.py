@@ -1,0 +1,154 @@
+"""Samples both heads from a timer callback, so that no relay waits behind a task."""
+
+from time import ticks_add, ticks_diff, ticks_ms
+
+from micropython import const
+
+from app import events
+from app.errors import Refusal
+from app.measure import gauge
+from app.measure.channel import FAULT, Channel
+from app.measure.trend import Trend
+from app.transient import borrowed
+
+if False:  # types only
+    from app.controller import Controller
+    from app.hardware import Hardware
+    from app.measure import adc1, ads1115
+    from app.settings.store import Store
+
+    Converter = adc1.Converter | ads1115.Converter
+
+_PERIOD_MS = const(4)  # The heads take turns.
+_FAILURES_TO_FAULT = const(3)  # One disturbed transfer must not drop both relays.
+_REST_PERIODS = const(50)  # A stuck I2C bus blocks everything for each attempt.
+_STALE_TICKS = const(5)
+_LONGEST_STEP_MS = const(1000)
+
+
+class Meter:
+    def __init__(self, controller: "Controller") -> None:
+        hardware = controller.hardware
+        self.samples = 0  # Advances with a dead converter too.
+        self.packed = bytearray(8)
+        self.channels = [Channel(hardware.relays[i], self.packed, 4 * i) for i in (0, 1)]
+        self.trend = Trend()
+        self._store = controller.store
+        self._events = controller.events
+        self._timer = hardware.measure_timer
+        self._converter = _open_converter(hardware, self._store)
+        self._callback = self._sample  # Binding a method allocates, so do it once.
+        self._running = self._configured = False
+        self._index = self._failures = self._rest = self._samples_at_tick = 0
+        self._second = ticks_ms()
+        self._taken_at = [self._second] * 2
+        self._idle_ticks = [0, 0]
+        self.configure()
+        self._store.watch(self._follow)
+
+    def start(self) -> None:
+        self._running = True
+        self._arm()
+
+    def stop(self) -> None:
+        self._running = False
+        self._timer.deinit()
+        self._fail()
+
+    def configure(self) -> None:
+        """Take the settings as they are now. If memory is short, `tick` tries again."""
+        try:
+            tables, damaged = [], False
+            for prefix in ("ch1.", "ch2."):
+                try:
+                    table = gauge.load(self._store.values.get, prefix, self._store.folder, True)
+                except Refusal:
+                    table, damaged = None, True
+                tables.append(table)
+            self._events.set(events.TABLE_DAMAGED, damaged)
+            with borrowed("app.measure.setup") as setup:
+                self._configured = False  # No sample may meet half of the new constants.
+                for index, channel in enumerate(self.channels):
+                    setup.configure(channel, index, tables[index], self._store, self._converter)
+                    channel.take(channel.input, 0)
+                self._configured = True
+        except MemoryError:
+            self._configured = False
+
+    def tick(self) -> None:
+        """Call every 50 ms from a task. It counts calls, so a stall of everything is no fault."""
+        if self.samples == self._samples_at_tick:
+            self._arm()  # The callback was lost to a full queue.
+        self._samples_at_tick = self.samples
+        stale = False
+        for index in range(2):
+            self._idle_ticks[index] = min(self._idle_ticks[index] + 1, _STALE_TICKS)
+            if self._idle_ticks[index] == _STALE_TICKS:
+                stale = True
+                self.channels[index].take(None, 0)
+        self._events.set(events.SAMPLES_STALE, stale and self._failures < _FAILURES_TO_FAULT)
+        if not self._configured:
+            self.configure()
+        while ticks_diff(ticks_ms(), self._second) >= 0:
+            self._second = ticks_add(self._second, 1000)
+            self.trend.add(self.channels)
+
+    def _follow(self, changed: "list[str]") -> None:
+        if any(key == "unit" or key.startswith("ch") for key in changed):
+            self.configure()
+
+    def _arm(self) -> None:
+        # One shot at a time, so that a stall cannot fill the callback queue.
+        if self._running:
+            timer = self._timer
+            timer.init(mode=timer.ONE_SHOT, period=_PERIOD_MS, callback=self._callback)
+
+    def _sample(self, _: object) -> None:
+        self.samples = self.samples + 1 & 0xFFFF
+        index = self._index
+        microvolts = self._read(index)
+        self._arm()
+        if microvolts is None or not (self._running and self._configured):
+            return
+        now = ticks_ms()
+        elapsed_ms = ticks_diff(now, self._taken_at[index])
+        self._taken_at[index] = now
+        channel = self.channels[index]
+        channel.take(microvolts, min(max(elapsed_ms, 0), _LONGEST_STEP_MS))
+        self._idle_ticks[index] = 0
+        dead = channel.status == FAULT and channel.table is not None
+        self._events.set(events.HEAD1_FAULT + index, dead)
+
+    def _read(self, index: int) -> "int | None":
+        if self._rest:
+            self._rest -= 1
+            return None
+        try:
+            microvolts = self._converter.read(index)
+        except OSError:
+            self._failures = min(self._failures + 1, _FAILURES_TO_FAULT)
+            if self._failures == _FAILURES_TO_FAULT:
+                self._rest = _REST_PERIODS
+                self._fail()
+                self._events.set(events.CONVERTER_FAULT, True)
+            return None
+        if microvolts is not None:
+            self._index = index ^ 1
+            if self._failures:
+                self._failures = 0
+                self._events.set(events.CONVERTER_FAULT, False)
+        return microvolts
+
+    def _fail(self) -> None:
+        for channel in self.channels:
+            channel.take(None, 0)
+
+
+def _open_converter(hardware: "Hardware", store: "Store") -> "Converter":
+    if store["converter"] == "adc1":
+        from app.measure import adc1
+
+        return adc1.Converter(hardware.open_adcs())
+    from app.measure import ads1115
+
+    return ads1115.Converter(hardware.open_i2c(), store["ads1115.address"])
