@@ -1,0 +1,142 @@
+"""The one way in for JSON: a flat object, by the standard's grammar.
+
+MicroPython's own parser takes missing commas and 1e999, and splits an escaped emoji in two.
+"""
+
+import math
+import re
+
+from micropython import const
+
+from app.errors import Refusal
+
+if False:  # types only
+    from typing import Any
+
+_MAX_BYTES = const(4096)
+_MAX_FIELDS = const(100)
+_MAX_WORD = const(32)
+_MAX_TEXT = const(256)
+
+
+async def read_json(request: "Any", limit: int = _MAX_BYTES) -> "dict[str, Any]":
+    if request.content_length > limit:
+        raise Refusal(f"the JSON body is larger than {limit} bytes", 413)
+    data = bytearray(request.content_length)
+    filled = 0
+    while filled < len(data):
+        count = await request.stream.readinto(memoryview(data)[filled:])
+        if not count:
+            raise Refusal("the body was cut short")
+        filled += count
+    return parse_json(data)
+
+
+def parse_json(data: "bytes | bytearray") -> "dict[str, Any]":
+    parser = _Parser(data)
+    try:
+        return parser.fields()
+    except (ValueError, IndexError):
+        raise Refusal(f"the body must be one JSON object; it goes wrong at byte {parser.at}")
+
+
+def utf8(raw: "bytes | bytearray") -> str:
+    """Decode strictly: MicroPython lets surrogates and overlong forms through."""
+    text = str(raw, "utf-8")
+    size = 0
+    for character in text:
+        code = ord(character)
+        if 0xD800 <= code < 0xE000 or code > 0x10FFFF:
+            raise ValueError
+        size += 1 + (code >= 0x80) + (code >= 0x800) + (code >= 0x10000)
+    if size != len(raw):
+        raise ValueError
+    return text
+
+
+class _Parser:
+    """Raises ValueError or IndexError with `at` near the fault."""
+
+    def __init__(self, data: "bytes | bytearray") -> None:
+        self._data = data
+        self.at = 0
+
+    def fields(self) -> "dict[str, Any]":
+        fields: dict[str, Any] = {}
+        self._need("{")
+        while not self._take("}"):
+            if fields:
+                self._need(",")
+            self._need('"')
+            key = self._text(None)
+            if key in fields:
+                raise Refusal(f"{key} is given twice", key=key)
+            if len(fields) == _MAX_FIELDS:
+                raise Refusal(f"the body has more than {_MAX_FIELDS} keys")
+            self._need(":")
+            if self._take("[") or self._take("{"):
+                raise Refusal(f"{key} takes a single value, not a list or an object", key=key)
+            fields[key] = self._text(key) if self._take('"') else self._word(key)
+        if bytes(self._data[self.at :]).strip():
+            raise ValueError
+        return fields
+
+    def _take(self, mark: str) -> bool:
+        while chr(self._data[self.at]) in " \t\r\n":
+            self.at += 1
+        found = self._data[self.at] == ord(mark)
+        self.at += found
+        return found
+
+    def _need(self, mark: str) -> None:
+        if not self._take(mark):
+            raise ValueError
+
+    def _next(self, count: int = 1) -> str:
+        self.at += count
+        return str(self._data[self.at - count : self.at], "utf-8")
+
+    def _word(self, key: str) -> "bool | float | None":
+        start = self.at
+        while chr(self._data[self.at]) not in ",} \t\r\n" and self.at - start <= _MAX_WORD:
+            self.at += 1
+        word = str(self._data[start : self.at], "utf-8")
+        if word in ("true", "false", "null"):
+            return None if word == "null" else word == "true"
+        if not re.match(r"^-?(0|[1-9]\d*)(\.\d+)?([eE][+\-]?\d+)?$", word) or "\0" in word:
+            raise ValueError
+        if len(word) > _MAX_WORD or not math.isfinite(float(word)):
+            raise Refusal(f"{key}: the number is too large or too long", key=key)
+        return int(word) if word.lstrip("-").isdigit() else float(word)
+
+    def _text(self, key: "str | None") -> str:
+        raw = bytearray()
+        while len(raw) <= _MAX_TEXT:
+            byte = self._data[self.at]
+            self.at += 1
+            if byte == ord('"'):
+                return utf8(raw)
+            if byte < 0x20:
+                raise ValueError
+            if byte == ord("\\"):
+                raw.extend(self._escape().encode())
+            else:
+                raw.append(byte)
+        raise Refusal(f"{key or 'a key'} is longer than {_MAX_TEXT} bytes", key=key)
+
+    def _escape(self) -> str:
+        letter = self._next()
+        if letter != "u":
+            return '"\\/\b\f\n\r\t'['"\\/bfnrt'.index(letter)]
+        code = self._hex()
+        if 0xD800 <= code < 0xDC00 and self._next(2) == "\\u":
+            low = self._hex() - 0xDC00
+            if 0 <= low < 0x400:
+                code = 0x10000 + (code - 0xD800 << 10) + low
+        return chr(code)  # half a pair is caught by utf8()
+
+    def _hex(self) -> int:
+        code = 0
+        for digit in self._next(4).lower():
+            code = code * 16 + "0123456789abcdef".index(digit)
+        return code

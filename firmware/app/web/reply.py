@@ -1,0 +1,40 @@
+"""Replies that several routes share."""
+
+import json
+
+from microdot import Response
+
+from app import events
+from app.errors import Refusal
+
+if False:  # types only
+    from collections.abc import Iterable, Iterator
+    from typing import Any
+
+    from app.controller import Controller
+
+
+def streamed(pieces: "Any", kind: str = "application/json", name: str = "") -> Response:
+    """A reply from a generator of text, never in the heap whole. With a name, a download."""
+    headers = {"Content-Type": kind}
+    if name:
+        headers["Content-Disposition"] = f'attachment; filename="{name}"'
+    return Response(pieces, 200, headers)
+
+
+def json_list(entries: "Iterable[Any]") -> Response:
+    def pieces() -> "Iterator[str]":
+        piece = "["
+        for index, entry in enumerate(entries):
+            piece += ("," if index else "") + json.dumps(entry)
+            if len(piece) > 128:
+                yield piece
+                piece = ""
+        yield piece + "]"
+
+    return streamed(pieces())
+
+
+def unsaved(controller: "Controller", error: OSError) -> Refusal:
+    controller.events.add(events.SAVE_FAILED)
+    return Refusal(f"the flash could not be written ({error}); nothing has changed", 507)

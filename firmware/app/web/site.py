@@ -1,0 +1,118 @@
+"""From request to reply. Pages and polled routes are served here, all others are borrowed."""
+
+import sys
+
+from microdot import Microdot, Request, Response
+from micropython import const
+
+from app.errors import Refusal
+from app.transient import borrowed
+from app.web import live
+
+if False:  # types only
+    from typing import Any
+
+    from app.controller import Controller
+
+_MAX_LENGTH = const(1 << 29)
+# Suffixes that nobody can register, so that no web site can point such a name at us.
+_LOCAL_DOMAINS = ("", "local", "lan", "home.arpa", "internal")
+
+
+class Site(Microdot):
+    def __init__(self, controller: "Controller") -> None:
+        super().__init__()
+        Request.max_body_length = 0  # handlers read the body, once the password is checked
+        Request.max_content_length = _MAX_LENGTH
+        self.controller = controller
+        self.logins: dict[str, Any] = {}  # what app.web.auth remembers between its visits
+        self._uploading = False
+
+    async def answer(self, client: "Any", peer: "tuple[str, int]") -> None:
+        try:
+            request = await self._read_head(client, peer)
+        except Refusal as refusal:
+            response = _refuse(refusal)
+        else:
+            response = await self.dispatch_request(request)
+        response.headers["Cache-Control"] = "no-cache"
+        response.headers["X-Content-Type-Options"] = "nosniff"
+        try:
+            await response.write(client)
+        finally:
+            if hasattr(response.body, "close"):
+                response.body.close()
+        await client.finish()
+
+    async def _read_head(self, client: "Any", peer: "tuple[str, int]") -> Request:
+        try:
+            request = await Request.create(self, client, client, peer)
+        except (ValueError, IndexError, AttributeError):  # the last: a negative Content-Length
+            request = None
+        if request is None:
+            raise Refusal("the request is not valid HTTP")
+        if "Transfer-Encoding" in request.headers:
+            raise Refusal("send the body with a Content-Length, not in chunks", 411)
+        if request.content_length > _MAX_LENGTH:
+            raise Refusal("the body is far too large", 413)
+        client.unread = request.content_length
+        return request
+
+    def find_route(self, req: "Any") -> "Any":
+        # microdot's own routes cost a regular expression and half a kilobyte of heap each.
+        req.url_args = {}
+        return self._handle, "", None
+
+    async def _handle(self, request: Request) -> "Any":
+        try:
+            if not self._is_ours(request.headers.get("Host") or "localhost"):
+                with borrowed("app.web.portal") as portal:
+                    return portal.redirect(request, self.controller)
+            reading = request.method in ("GET", "HEAD")
+            return (reading and live.serve(request, self.controller)) or await self._call(request)
+        except Refusal as refusal:
+            response = _refuse(refusal)
+            # With a challenge, a browser would cover our sign-in form with its own.
+            if refusal.status == 401 and "Origin" not in request.headers:
+                response.headers["WWW-Authenticate"] = 'Basic realm="vacgauge", charset="UTF-8"'
+            return response
+        except MemoryError:
+            return _refuse(Refusal("the controller is short of memory; try again", 503))
+        except Exception as error:
+            sys.print_exception(error)
+            return _refuse(Refusal(f"the controller could not do that: {error!r}", 500))
+
+    async def _call(self, request: "Any") -> "Any":
+        with borrowed("app.web.routes") as routes:
+            module_name, name, arguments, upload = routes.admit(request, self.controller)
+        del routes  # or it would stay in the heap for the whole of an upload
+        if upload:
+            if self._uploading:
+                raise Refusal("another upload is in progress", 409)
+            self._uploading = request.stream.uploading = True
+        try:
+            with borrowed(module_name) as module:
+                return await getattr(module, name)(request, self.controller, *arguments)
+        finally:
+            if upload:
+                self._uploading = False
+
+    def _is_ours(self, host: str) -> bool:
+        """False for a name that a web site could own: that is how DNS rebinding gets in."""
+        name = host.lower().split(":")[0].rstrip(".")
+        first, _, domain = name.partition(".")
+        return (
+            host.startswith("[")
+            or name == "localhost"
+            or name.replace(".", "").isdigit()
+            or (
+                first == self.controller.store["wifi.hostname"].lower() and domain in _LOCAL_DOMAINS
+            )
+        )
+
+
+def _refuse(refusal: Refusal) -> Response:
+    reply: Any = {"error": str(refusal)}
+    if refusal.key:
+        reply["key"] = refusal.key
+    return Response(reply, refusal.status, reason="Refused")

@@ -1,0 +1,1 @@
+"""The access point, its DNS responder, and the station."""
