@@ -1,0 +1,155 @@
+"""What the store accepts and refuses, on the code that host and device share."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from app.errors import Refusal
+from app.settings.describe import describe
+from app.settings.store import Store
+from vacgauge.commands.settings import manual_page
+from vacgauge.errors import UserError
+from vacgauge.options import parse_settings
+from vacgauge.source import ROOT
+
+KEYS = [entry["key"] for entry in describe()]
+
+
+@pytest.fixture
+def store(tmp_path):
+    return Store(str(tmp_path), "vacgauge-123456")
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "words"),
+    [
+        ("modbus.id", 0, "1 to 247"),
+        ("modbus.id", 248, "1 to 247"),
+        ("modbus.id", 1.5, "whole number"),
+        ("modbus.id", True, "whole number"),
+        ("modbus.id", "7", "whole number"),
+        ("modbus.id", None, "whole number"),
+        ("modbus.baud", 14400, "1200, 2400"),
+        ("modbus.stop_bits", True, "1, 2"),
+        ("modbus.tcp", 1, "true or false"),
+        ("unit", "psi", "mbar, hPa"),
+        ("unit", ["mbar"], "mbar, hPa"),
+        ("ch1.high", -1, "0 or more, or null"),
+        ("ch1.high", float("nan"), "0 or more"),
+        ("ch1.high", float("inf"), "0 or more"),
+        ("ch2.low", 10**400, "0 or more"),
+        ("ch2.filter_ms", 4001, "0 to 4000"),
+        ("ap.ssid", "", "1 to 32 bytes"),
+        ("ap.ssid", "ü" * 17, "1 to 32 bytes"),
+        ("ap.ssid", "two\nlines", "control characters"),
+        ("ap.password", "short", "8 to 63 bytes"),
+        ("wifi.ssid", "\ud83d", "bytes of text"),
+        ("wifi.hostname", "-pump", "inner hyphens"),
+        ("wifi.hostname", "büro", "letters"),
+        ("wifi.ip", "10.0.0.256", "IPv4"),
+        ("wifi.ip", "10.0.0.010", "IPv4"),
+        ("wifi.ip", "10.0.0.255", "one host"),
+        ("wifi.netmask", "255.0.255.0", "mask such as"),
+        ("pins.relay1", 34, "2, 4, 12"),
+        ("pins.relay1", 15, "2, 4, 12"),
+        ("pins.rx", 12, "2, 4, 5"),
+        ("pins.relay1", 23, "pins.relay2 has 23"),
+    ],
+)
+def test_a_bad_value_is_refused_by_key_and_nothing_changes(store, tmp_path, key, value, words):
+    before = dict(store.values)
+    with pytest.raises(Refusal) as refusal:
+        store.update({"modbus.delay_ms": 5, key: value})
+    assert str(refusal.value).startswith(f"{key} accepts ")
+    assert words in str(refusal.value)
+    assert store.values == before
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("key", ["nonsense", "ch3.high", "high", "password", "ch1.table"])
+def test_unknown_and_internal_keys_are_not_settings(store, key):
+    with pytest.raises(Refusal, match="is not a setting"):
+        store.update({key: "x"})
+
+
+def test_two_pins_can_be_swapped_in_one_change(store):
+    assert sorted(store.update({"pins.relay1": 23, "pins.relay2": 27})) == [
+        "pins.relay1",
+        "pins.relay2",
+    ]
+
+
+def test_a_gateway_must_be_in_the_static_subnet(store):
+    with pytest.raises(Refusal, match="subnet"):
+        store.update({"wifi.ip": "10.0.0.5", "wifi.gateway": "10.0.1.1"})
+
+
+def test_limits_snap_and_snap_again_when_the_gauge_changes(store):
+    store.update({"ch1.high": 123.4, "ch1.low": 0})
+    assert [store["ch1.high"], store["ch1.low"]] == pytest.approx([120, 5e-4])
+    store.update({"ch1.gauge": "thyracont-vsi"})
+    assert [store["ch1.high"], store["ch1.low"]] == pytest.approx([2e-3, 5e-4])
+
+
+def test_a_new_gauge_starts_with_the_factory_calibration(store):
+    store.update({"ch1.cal_offset": 0.02, "ch2.cal_offset": 0.03})
+    store.update({"ch1.gauge": "frg700"})
+    assert (store["ch1.cal_offset"], store["ch2.cal_offset"]) == (0, 0.03)
+
+
+def test_watchers_hear_of_saved_changes_only(store):
+    heard = []
+    store.watch(heard.append)
+    store.update({"unit": "Torr", "modbus.id": 1})
+    store.update({"unit": "Torr"})
+    assert heard == [["unit"]]
+
+
+def test_secrets_are_not_public(store):
+    store.update({"wifi.password": "top secret", "password": "hash"}, internal=True)
+    assert not [key for key in store.public() if "password" in key]
+    assert store.public()["ap.ssid"] == "vacgauge-123456"
+
+
+@settings(derandomize=True, max_examples=300, deadline=None, database=None)
+@given(
+    key=st.sampled_from(KEYS),
+    value=st.none() | st.booleans() | st.integers(-1, 300) | st.floats() | st.text(max_size=40),
+)
+def test_any_value_is_either_refused_or_survives_a_restart(tmp_path_factory, key, value):
+    folder = str(tmp_path_factory.mktemp("data"))
+    store = Store(folder)
+    try:
+        store.update({key: value})
+    except Refusal as refusal:
+        assert "\n" not in str(refusal)
+    assert Store(folder).values == store.values
+
+
+def test_set_options_are_read_by_the_type_of_their_key():
+    assignments = ["ap.ssid=1234", "ch1.low=1e-2", "ch1.high=null", "modbus.tcp=True"]
+    assert parse_settings([*assignments, "ads1115.address=0x49", "wifi.ssid=a=b"]) == {
+        "ap.ssid": "1234",
+        "ch1.low": 0.01,
+        "ch1.high": None,
+        "modbus.tcp": True,
+        "ads1115.address": 0x49,
+        "wifi.ssid": "a=b",
+    }
+
+
+@pytest.mark.parametrize(
+    ("assignment", "words"),
+    [
+        ("modbus.id", "KEY=VALUE"),
+        ("modbus.idd=3", "did you mean modbus.id"),
+        ("modbus.id=300", "modbus.id accepts a whole number, 1 to 247; not '300'"),
+    ],
+)
+def test_a_bad_set_option_names_the_cause(assignment, words):
+    with pytest.raises(UserError, match=words):
+        parse_settings([assignment])
+
+
+def test_the_manuals_settings_page_is_current():
+    assert (ROOT / "docs/settings.md").read_text() == manual_page(), "run `make docs`"

@@ -1,0 +1,26 @@
+from host_tests.support import micropython
+
+
+def test_a_borrowed_module_is_dropped_when_its_last_borrower_is_done():
+    assert micropython.run("""
+        import json, sys, app
+        from app.transient import borrowed
+        def loaded():
+            return "app.event_names" in sys.modules, "app.events" in sys.modules
+        first, second = borrowed("app.event_names"), borrowed("app.event_names")
+        shared = first.__enter__() is second.__enter__()
+        first.__exit__()
+        between = loaded()
+        second.__exit__()
+        print(json.dumps([shared, between, loaded(), hasattr(app, "event_names")]))
+    """) == [True, [True, True], [False, False], False]
+
+
+def test_a_resident_module_stays_after_a_loan():
+    assert micropython.run("""
+        import json, sys, app.files
+        from app.transient import borrowed
+        with borrowed("app.files"):
+            pass
+        print(json.dumps("app.files" in sys.modules))
+    """)
