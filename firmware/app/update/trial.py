@@ -61,8 +61,10 @@ async def _healthy(controller: "Controller") -> bool:
         await asyncio.sleep_ms(50)
         if controller.serving and controller.meter.samples != samples:
             # A version that cannot load its updater could never be replaced over the air.
-            with borrowed("app.update.routes"), borrowed("app.update.bundle"):
-                return True
+            with borrowed("app.update.bundle"):
+                pass
+            with borrowed("app.web.probe") as probe:
+                return bool(await probe.answers(controller))
     return False
 
 
