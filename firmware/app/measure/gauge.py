@@ -18,10 +18,8 @@ if False:  # types only
 
     Getter = Callable[[str], Any]
 
-MAX_POINTS = 512
-
 # The meter's tables by channel, with the settings that they came from.
-_in_use: "dict[str, tuple[tuple[Any, ...], Table]]" = {}
+_in_use: "dict[str, tuple[tuple[Any, ...], Table | None]]" = {}
 
 
 def load(get: "Getter", prefix: str, folder: str, keep: bool = False) -> "Table | None":
@@ -31,19 +29,15 @@ def load(get: "Getter", prefix: str, folder: str, keep: bool = False) -> "Table 
     """
     name = get(prefix + "gauge")
     source = name, get(prefix + ("table" if name == "custom" else "full_scale"))
-    for its_source, table in _in_use.values():
+    table = None
+    for its_source, its_table in _in_use.values():
         if its_source == source:
-            break
-    else:
-        if keep:
-            _in_use.pop(prefix, None)
-        if name == "none":
-            return None
-        if name == "custom":
-            table = _read(folder, source[1], prefix + "gauge")
-        else:
-            with borrowed("vacuum.presets") as presets:
-                table = presets.build(*source)
+            table = its_table
+    if not table and name == "custom":
+        table = _read(folder, source[1], prefix + "gauge")
+    elif not table and name != "none":
+        with borrowed("vacuum.presets") as presets:
+            table = presets.build(*source)
     if keep:
         _in_use[prefix] = source, table
     return table
@@ -64,7 +58,7 @@ def _read(folder: str, name: str, key: str) -> Table:
     table = Table()
     try:
         size = os.stat(path)[6]
-        if 2 <= size // 8 <= MAX_POINTS:
+        if 16 <= size < 8192:
             table.signals = array("i", bytes(size // 8 * 4))
             table.levels = array("i", table.signals)
             zero = array("i", bytes(size & 4))

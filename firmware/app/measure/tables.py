@@ -1,0 +1,98 @@
+"""Uploaded tables: receiving, describing and saving them. Borrowed."""
+
+import json
+from array import array
+from binascii import crc32
+
+from micropython import const
+
+from app import files
+from app.errors import Refusal
+from app.measure import gauge
+from app.transient import borrowed
+from vacuum import rows
+from vacuum.table_file import MAX_BYTES, TableFileError
+
+if False:  # types only
+    from collections.abc import Iterable, Iterator
+    from typing import Any
+
+    from app.controller import Controller
+    from vacuum.table import Table
+
+# Small, because other tasks wait while a piece is parsed.
+_PIECE = const(256)
+
+
+async def receive(stream: "Any", length: int) -> "tuple[Table, list[str]]":
+    """The table in the next `length` bytes, and sentences on what was assumed. Raises Refusal."""
+    if length > MAX_BYTES:
+        raise Refusal(f"A table file may have up to {MAX_BYTES // 1024} kB", 413)
+    buffer = bytearray(_PIECE)
+    with borrowed("vacuum.table_file.parser") as module:
+        parser = module.Parser()
+        try:
+            while length > 0:
+                count = await stream.readinto(memoryview(buffer)[:length])
+                if not count:
+                    raise Refusal("The upload was interrupted")
+                parser.feed(bytes(buffer[:count]))
+                length -= count
+            return parser.finish(), parser.notes
+        except TableFileError as error:
+            raise Refusal(str(error))
+
+
+def parse(pieces: "Iterable[bytes]") -> "tuple[Table, list[str]]":
+    """Like `receive`, for text that is at hand."""
+    with borrowed("vacuum.table_file.parser") as module:
+        parser = module.Parser()
+        try:
+            for piece in pieces:
+                parser.feed(piece)
+            return parser.finish(), parser.notes
+        except TableFileError as error:
+            raise Refusal(str(error))
+
+
+def describe(table: "Table", notes: "list[str]") -> "Iterator[str]":
+    """Pieces of a JSON object: count, range, notes, and points as [volts, mbar]."""
+    lowest, highest = table.range()
+    yield f'{{"count": {len(table.levels)}, "range": [{lowest:.6g}, {highest:.6g}], '
+    yield f'"notes": {json.dumps(notes)}, "points": ['
+    separator = ""
+    for volts, mbar in rows.points(table):
+        if mbar:
+            yield f"{separator}[{volts:.6f}, {mbar:.6g}]"
+            separator = ", "
+    yield "]}"
+
+
+def uploaded(controller: "Controller", index: int) -> "Table | None":
+    """The channel's upload, even while a preset is selected. Raises Refusal if it is damaged."""
+    prefix = f"ch{index + 1}."
+    name = controller.store[prefix + "table"]
+    settings = {prefix + "gauge": "custom" if name else "none", prefix + "table": name}
+    return gauge.load(settings.get, prefix, controller.store.folder)
+
+
+def write(controller: "Controller", table: "Table") -> str:
+    """Put the table in flash and return its name, which counts once a chN.table holds it."""
+    content = bytes(table.signals) + bytes(table.levels)
+    if table.zero is not None:
+        content += bytes(array("i", [table.zero]))
+    name = f"table-{crc32(content):08x}.bin"
+    path = controller.store.folder + "/" + name
+    if files.read(path) != content:
+        with controller.hold:
+            files.write(path, content)
+        # If this mended a damaged file, no setting is going to change.
+        controller.meter.configure()
+    return name
+
+
+def save(controller: "Controller", index: int, table: "Table") -> None:
+    """Make it the channel's gauge, all or nothing. Raises OSError."""
+    prefix = f"ch{index + 1}."
+    changes = {prefix + "table": write(controller, table), prefix + "gauge": "custom"}
+    controller.store.update(changes, internal=True)
