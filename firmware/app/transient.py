@@ -29,9 +29,10 @@ class borrowed:
                     __import__(name)
                 finally:
                     loan[1] += [module for module in sys.modules if module not in before]
-            except BaseException:
+            except BaseException as error:
                 self.__exit__()
-                raise
+                # MicroPython reports a heap that fills while it looks for a module as "no module".
+                raise MemoryError(str(error)) if isinstance(error, ImportError) else error
         return sys.modules[name]
 
     def __exit__(self, *_: object) -> None:

@@ -6,6 +6,7 @@ import subprocess
 import textwrap
 from pathlib import Path
 
+from vacgauge.runtime import micropython
 from vacgauge.source import ROOT
 
 
@@ -14,7 +15,6 @@ def run(script, *arguments, interpreter=None, heap="16M", stdin=None, timeout=12
 
     lib/ and firmware/ are on its path, and so is the folder of a file.
     """
-    from vacgauge.runtime import micropython
 
     program = [str(script)] if isinstance(script, Path) else ["-c", textwrap.dedent(script)]
     path = ":".join([".frozen", str(ROOT / "lib"), str(ROOT / "firmware")])

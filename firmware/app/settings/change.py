@@ -10,6 +10,8 @@ if False:  # types only
 
     from app.settings.store import Store
 
+_LINE = ("modbus.baud", "modbus.parity", "modbus.stop_bits", "modbus.map")
+
 
 def resolve(store: "Store", changes: "dict[str, Any]", internal: bool) -> "dict[str, Any]":
     """The keys that would change, with their new values. Raises Refusal."""
@@ -26,6 +28,9 @@ def resolve(store: "Store", changes: "dict[str, Any]", internal: bool) -> "dict[
         _check_pins(proposed, changes)
     if any(key.startswith("wifi.") for key in changes):
         _check_static_address(proposed)
+    if "modbus.fallback" not in changes and any(proposed[key] != store[key] for key in _LINE):
+        # A deliberate change ends the trial of line settings, which would otherwise undo it.
+        proposed["modbus.fallback"] = ""
     return {
         key: value
         for key, value in proposed.items()
