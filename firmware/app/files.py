@@ -20,7 +20,7 @@ def read(path: str, limit: int = 8192) -> "bytes | None":
         if size > limit:
             return None
         with open(path, "rb") as file:
-            return file.read(size)
+            return file.read(size)  # type: ignore[no-any-return]
     except OSError:
         return None
 

@@ -34,7 +34,7 @@ class Hardware:
         self.de = self._outputs[2] if len(outputs) > 2 else None
         button = store["pins.button"]
         # Pins from 34 up have no pull-up of their own.
-        self.button = Pin(button, Pin.IN, Pin.PULL_UP if button < 34 else None)
+        self.button = Pin(button, Pin.IN, Pin.PULL_UP) if button < 34 else Pin(button, Pin.IN)
 
         self.uart_pins = {"tx": store["pins.tx"], "rx": store["pins.rx"]}
         self.uart = UART(
