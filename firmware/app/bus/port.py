@@ -1,0 +1,254 @@
+"""The RS-485 port: when a reply leaves, and the driver-enable pin around it.
+
+All of it runs in soft callbacks, which never interrupt each other. Tasks only set a flag and
+ask for `_advance` to be scheduled.
+"""
+
+import asyncio
+from time import sleep_ms, sleep_us, ticks_add, ticks_diff, ticks_us
+
+from micropython import const, schedule
+
+from modbus_rtu.slave import FOREIGN, HEARD_IDS, REQUESTS, Slave
+
+if False:  # types only
+    from typing import Any
+
+    from app.controller import Controller
+
+# Measuring waits while a callback runs, so waits longer than these are left to the timer.
+_SPIN_US = const(2000)
+_FLUSH_US = const(3000)
+_BACKSTOP_MS = const(50)
+_ONE_SHOT = const(0)
+
+# Bits of `_busy`: while either is set, no reply starts.
+_SENDING = const(1)
+_HELD = const(2)
+
+
+class Port:
+    def __init__(self, controller: "Controller") -> None:
+        hardware = controller.hardware
+        self.store = store = controller.store
+        self.uart = hardware.uart
+        self.uart_pins = hardware.uart_pins
+        self._timer = hardware.bus_timer
+        # A transceiver that turns around by itself has no pin; `bool` takes the level instead.
+        self._drive: Any = hardware.de.value if hardware.de else bool
+        self.registers: Any
+        self.slave = slave = self._build_slave(controller)
+        self.frame = slave.frame
+        slave.on_change = self._on_change
+        slave.hears_itself = self._hears_itself
+        # Bound once: doing so allocates.
+        self._receive = slave.receive
+        self._step = self._advance
+        self._wake = asyncio.ThreadSafeFlag()
+        self._busy = _HELD
+        self._line: tuple[Any, ...] = ()
+        self._stale = self._echoing = False
+        self._heard = self._ended = ticks_us()
+        self.baseline = slave.state[:HEARD_IDS]  # the counters when ID or line last changed
+        self.line_requests = 0  # the count of requests when the line last changed
+        store.watch(self._on_settings)
+
+    def _build_slave(self, controller: "Controller") -> Slave:
+        if self.store["modbus.map"] == "extended":
+            from app.plant.extended import ExtendedMap
+            from modbus_rtu.extra_functions import install
+
+            self.registers = ExtendedMap(controller)
+            slave = Slave(1, self.registers)
+            install(slave, self.registers.identity)
+        else:
+            from app.bus.classic import PRESSURES, ClassicMap
+
+            self.registers = ClassicMap(controller)
+            slave = Slave(1, self.registers)
+            slave.publish(PRESSURES, controller.meter.packed)
+        return slave
+
+    def start(self) -> None:
+        self._configure()
+        self.release()
+
+    def stop(self) -> None:
+        self._busy |= _HELD
+        self._line = ()
+        self.uart.irq(None)
+        self._timer.deinit()
+        self._drive(0)
+
+    def hold(self) -> None:
+        """Return once nothing is being sent. No reply starts until `release`."""
+        self._busy |= _HELD
+        while self._busy & _SENDING:
+            sleep_ms(1)  # callbacks run meanwhile, and the timer's one ends the reply
+            if self._busy & _SENDING and self.uart.txdone():
+                self._finish()
+
+    def release(self) -> None:
+        self._busy &= ~_HELD
+        self._kick()
+
+    async def run(self) -> None:
+        """Carry out the writes, which a callback must not, and make up for lost interrupts."""
+        backstop = asyncio.create_task(self._backstop())
+        try:
+            while True:
+                await self.slave.commit()
+                self._kick()
+                await self._wake.wait()
+        finally:
+            backstop.cancel()
+
+    async def _backstop(self) -> None:
+        state, before, frames_before = self.slave.state, 0, 0
+        while True:
+            await asyncio.sleep_ms(_BACKSTOP_MS)
+            waiting, frames = self.uart.any(), state[REQUESTS] ^ state[FOREIGN]
+            if waiting > 256 or (waiting and waiting == before and frames == frames_before):
+                self._kick(self._recover)
+            elif self._busy or self._stale or self.slave.occupied():
+                self._kick()
+            before, frames_before = waiting, frames
+
+    def _recover(self, _: object) -> None:
+        if self._line:
+            self._listen()
+            self.slave.take(self.uart, self.uart.readinto(self.slave.framer.inbox))
+
+    def _kick(self, callback: "Any" = None) -> None:
+        try:
+            schedule(callback or self._step, None)
+        except RuntimeError:
+            pass  # The queue is full. The backstop asks again.
+
+    def _on_settings(self, keys: "list[str]") -> None:
+        if any(key.startswith("modbus.") for key in keys):
+            self._stale = True
+            self._kick()
+
+    def _configure(self) -> None:
+        store, slave = self.store, self.slave
+        self._stale = False
+        unit = store["modbus.id"]
+        line = store["modbus.baud"], store["modbus.parity"], store["modbus.stop_bits"]
+        baud, parity, stop = line
+        if line != self._line or unit != slave.unit:
+            slave.set_unit(unit)
+            self.baseline = slave.state[:HEARD_IDS]
+        if line != self._line:
+            code = {"even": 0, "odd": 1}.get(parity)
+            self.uart.init(baudrate=baud, bits=8, parity=code, stop=stop, **self.uart_pins)
+            self._line = line
+            self.line_requests = slave.state[REQUESTS]
+            self._listen()
+
+        bits = 9 + stop + (parity != "none")
+        self._char_us = bits * 1_000_000 // baud + 1
+        # The standard counts 11 bits to a character, whatever the line uses.
+        self._silence_us = 1750 if baud > 19200 else max(bits, 11) * 3_500_000 // baud + 1
+        # The idle interrupt comes no sooner than this after the last byte.
+        self._idle_us = max(20_000_000 // baud, 500)
+        self._gap_us = max(store["modbus.gap_ms"] * 1000, self._silence_us - self._idle_us)
+        self._turnaround_us = self._silence_us + store["modbus.delay_ms"] * 1000
+        pause_us = self._turnaround_us - self._idle_us
+        self._pause_us = pause_us if pause_us <= _SPIN_US else 0
+        slave.on_reply = self._send if self._pause_us else self._send_later
+
+    def _listen(self) -> None:
+        uart = self.uart
+        # Off first: the port works out the idle time here, and must not find its timer running.
+        uart.irq(None)
+        uart.irq(self._receive, uart.IRQ_RXIDLE)
+
+    def _on_change(self) -> None:
+        self._heard = ticks_us()
+        self._advance()
+
+    def _send_later(self, _: int) -> None:
+        # The request came by itself, so the interrupt was its own and that much silence is sure.
+        self._heard = ticks_add(ticks_us(), -self._idle_us)
+        self._advance()
+
+    def _advance(self, _: object = None) -> None:
+        """Do what is due, or set the timer for it. A needless call does no harm."""
+        slave = self.slave
+        if slave.writes:
+            self._wake.set()
+        if self._busy & _SENDING:
+            left_us = ticks_diff(self._ended, ticks_us())
+            if left_us > _FLUSH_US:
+                return self._set_timer(left_us - _FLUSH_US)
+            self._finish()
+        length = slave.reply_length()
+        if self._stale and self._line and not (length or slave.writes):
+            self._configure()
+        if self.uart.any() or not self._line:
+            return None  # The idle interrupt will follow.
+        quiet_us = abs(ticks_diff(ticks_us(), self._heard))
+        if length:
+            left_us = self._turnaround_us - self._pause_us - quiet_us
+            if left_us > 0:
+                self._set_timer(left_us)
+            elif not self._busy and self._send(length):
+                slave.sent()
+        elif slave.unsettled():
+            if quiet_us < self._gap_us:
+                return self._set_timer(self._gap_us - quiet_us)
+            slave.settle()
+            self._advance()
+        return None
+
+    def _send(self, length: int) -> bool:
+        """Wait out the last of the silence, then send, unless the line is no longer silent."""
+        if self._busy:
+            self._send_later(length)
+            return False
+        uart = self.uart
+        sleep_us(self._pause_us)
+        if uart.any():
+            return False
+        duration_us = length * self._char_us
+        self._drive(1)
+        try:
+            self._ended = ticks_add(ticks_us(), duration_us)
+            uart.write(self.frame, length)
+            if duration_us > _FLUSH_US:
+                self._timer.init(
+                    mode=_ONE_SHOT,
+                    period=duration_us - _FLUSH_US,
+                    tick_hz=1_000_000,
+                    callback=self._step,
+                )
+                self._busy = _SENDING
+                return True
+        except BaseException:
+            self._drive(0)
+            raise
+        self._finish()
+        return True
+
+    def _finish(self) -> None:
+        uart = self.uart
+        on_time = not uart.txdone()
+        try:
+            uart.flush()
+        finally:
+            self._drive(0)
+            self._busy &= ~_SENDING
+        self._heard = ticks_us()
+        if on_time:
+            self._echoing = uart.any() > 2  # more than stray bytes
+        if self._stale:
+            self._kick()
+
+    def _hears_itself(self, length: int) -> bool:
+        # A master that repeats itself needs the silence, and then as long as our reply took.
+        earliest_us = self._silence_us + length * self._char_us + self._idle_us
+        return self._echoing or ticks_diff(ticks_us(), self._ended) < earliest_us
+
+    def _set_timer(self, period_us: int) -> None:
+        self._timer.init(mode=_ONE_SHOT, period=period_us, tick_hz=1_000_000, callback=self._step)
