@@ -1,6 +1,5 @@
 """Routes for a channel's trend and calibration."""
 
-from app.errors import Refusal
 from app.transient import borrowed
 from app.web.reply import json_list, unsaved
 
@@ -22,14 +21,8 @@ async def calibrate(request: "Request", controller: "Controller", index: int) ->
         fields = await body.read_json(request)
     del body
     action, mbar = fields.get("action"), fields.get("mbar")
-    if action not in ("minimum", "maximum", "reference", "factory"):
-        raise Refusal("action accepts minimum, maximum, reference or factory", key="action")
-    if action != "reference":
-        mbar = None
-    elif type(mbar) not in (int, float) or mbar <= 0:
-        raise Refusal("mbar accepts a pressure above 0", key="mbar")
     with borrowed("app.measure.calibration") as calibration:
         try:
-            return await calibration.calibrate(controller, index, action, mbar and float(mbar))
+            return await calibration.calibrate(controller, index, action, mbar)
         except OSError as error:
             raise unsaved(controller, error)
