@@ -72,7 +72,7 @@ class Meter:
                     setup.configure(channel, index, tables[index], self._store, self._converter)
                     channel.take(channel.input, 0)
                 self._configured = True
-        except MemoryError:
+        except (MemoryError, ImportError):  # A full heap can make a module look missing.
             self._configured = False
 
     def tick(self) -> None:

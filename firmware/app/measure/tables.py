@@ -14,11 +14,12 @@ from vacuum import rows
 from vacuum.table_file import MAX_BYTES, TableFileError
 
 if False:  # types only
-    from collections.abc import Iterable, Iterator
+    from collections.abc import Iterator
     from typing import Any
 
     from app.controller import Controller
     from vacuum.table import Table
+    from vacuum.table_file.sheet import Sheet
 
 # Small, because other tasks wait while a piece is parsed.
 _PIECE = const(256)
@@ -28,31 +29,28 @@ async def receive(stream: "Any", length: int) -> "tuple[Table, list[str]]":
     """The table in the next `length` bytes, and sentences on what was assumed. Raises Refusal."""
     if length > MAX_BYTES:
         raise Refusal(f"A table file may have up to {MAX_BYTES // 1024} kB", 413)
+    try:
+        return _interpret(await _read(stream, length))
+    except TableFileError as error:
+        raise Refusal(str(error))
+
+
+async def _read(stream: "Any", length: int) -> "Sheet":
     buffer = bytearray(_PIECE)
-    with borrowed("vacuum.table_file.parser") as module:
-        parser = module.Parser()
-        try:
-            while length > 0:
-                count = await stream.readinto(memoryview(buffer)[:length])
-                if not count:
-                    raise Refusal("The upload was interrupted")
-                parser.feed(bytes(buffer[:count]))
-                length -= count
-            return parser.finish(), parser.notes
-        except TableFileError as error:
-            raise Refusal(str(error))
+    with borrowed("vacuum.table_file.reader") as module:
+        reader = module.Reader()
+        while length > 0:
+            count = await stream.readinto(memoryview(buffer)[:length])
+            if not count:
+                raise Refusal("The upload was interrupted")
+            reader.feed(bytes(buffer[:count]))
+            length -= count
+        return reader.finish()  # type: ignore[no-any-return]
 
 
-def parse(pieces: "Iterable[bytes]") -> "tuple[Table, list[str]]":
-    """Like `receive`, for text that is at hand."""
-    with borrowed("vacuum.table_file.parser") as module:
-        parser = module.Parser()
-        try:
-            for piece in pieces:
-                parser.feed(piece)
-            return parser.finish(), parser.notes
-        except TableFileError as error:
-            raise Refusal(str(error))
+def _interpret(sheet: "Sheet") -> "tuple[Table, list[str]]":
+    with borrowed("vacuum.table_file.meaning") as meaning:
+        return meaning.interpret(sheet)  # type: ignore[no-any-return]
 
 
 def describe(table: "Table", notes: "list[str]") -> "Iterator[str]":

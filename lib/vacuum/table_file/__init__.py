@@ -1,6 +1,11 @@
-"""Reads a gauge's curve from text as people bring it; see `vacuum.table_file.parser`.
+"""Reads a gauge's curve from text as people bring it.
 
-bytes -> records (text) -> cells (numbers) or a header -> columns -> curve -> Table
+    reader = Reader()                          # vacuum.table_file.reader
+    reader.feed(piece)                         # as often as needed
+    table, notes = interpret(reader.finish())  # vacuum.table_file.meaning
+
+The two steps share only a `Sheet`, so a small device can load one after the other.
+What is ambiguous raises TableFileError, and what was assumed is in the notes.
 """
 
 MAX_BYTES = 32 * 1024

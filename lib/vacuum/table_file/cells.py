@@ -1,5 +1,8 @@
 """Splits a record into cells, and reads a cell as a number."""
 
+if False:  # types only
+    Number = tuple[float, str, bool]
+
 
 def split(text: str, usual: str = "") -> "tuple[list[str], str]":
     """The cells and their separator, which is " " for any run of spaces.
@@ -27,7 +30,7 @@ def split(text: str, usual: str = "") -> "tuple[list[str], str]":
     return [cell.strip() for cell in cells], separator
 
 
-def number(cell: str) -> "tuple[float, str, bool] | None":
+def number(cell: str) -> "Number | None":
     """(value, decimal mark, doubtful), or None if the cell is no number.
 
     It is doubtful if the mark could as well group thousands, as in 1,234; the value takes it

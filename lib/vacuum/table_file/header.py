@@ -1,6 +1,5 @@
 """Finds out from a header which columns hold the signal and the pressure, and in what units."""
 
-from vacuum import units
 from vacuum.table_file import TableFileError
 
 if False:  # types only
@@ -17,14 +16,6 @@ _SIGNAL_NAMES = " u signal voltage output vout spannung ausgang tension sortie "
 _PRESSURE_NAMES = " p pressure vacuum druck pression presion pressione "
 # Taking such a column for volts or mbar would give a wrong table.
 _NOT_READ = " log lg ln ma kv counts adc atm psi psia inhg mpa ubar "
-
-
-def volts_per(unit: str) -> float:
-    return {"V": 1.0, "mV": 1e-3, "uV": 1e-6}[unit]
-
-
-def mbar_per(unit: str) -> float:
-    return 1000.0 if unit == "bar" else units.mbar_per(unit)
 
 
 def pressure_unit(text: str) -> str:

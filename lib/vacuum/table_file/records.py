@@ -26,6 +26,7 @@ class Records:
         self._text = bytearray()
         self._previous = ""
         self._comment_end = ""
+        self._quoted = False
 
     def feed(self, data: bytes) -> None:
         if self._start is not None:
@@ -44,8 +45,8 @@ class Records:
             self.feed(b"\n\n\n")
         if self._pending and not self._wide:
             self._decode(10)
-        if self._comment_end == "*/":
-            raise TableFileError("a /* comment is never closed", self._line)
+        if self._quoted or self._comment_end == "*/":
+            raise TableFileError("A quote or a /* comment is never closed")
         self._end_record()
 
     def _detect(self, start: bytes) -> None:
@@ -89,7 +90,15 @@ class Records:
                 raise TableFileError("this is not a text file; save the table as CSV", self._line)
         character = chr(code)
         pair, self._previous = self._previous + character, character
-        if character in "\r\n":
+        if character == '"' and not self._comment_end:
+            # Only at the start of a cell does it open one; elsewhere it may stand for inches.
+            self._quoted = not self._quoted and pair[0] in '"\r\n\t,;'
+        if self._quoted and character in "\r\n" and len(self._text) < _MAX_RECORD:
+            self._text.append(0x20)  # A spreadsheet's cell of two lines.
+            self._line += pair != "\r\n"
+        elif character in "\r\n":
+            if self._quoted:
+                raise TableFileError("a quote before this line is never closed", self._line)
             self._end_record()
             self._line += pair != "\r\n"
             if self._comment_end == "\n":
@@ -100,12 +109,12 @@ class Records:
                 self._comment_end = self._previous = ""
             elif len(self._text) < _MAX_RECORD:
                 self._text.append(code)
-        elif pair in ("//", "/*"):
+        elif pair in ("//", "/*") and not self._quoted:
             self._text = self._text[:-1]
             self._end_record()
             self._comment_end = "\n" if pair == "//" else "*/"
             self._previous = ""
-        elif character in "{}":
+        elif character in "{}" and not self._quoted:
             self._end_record()
         elif len(self._text) < _MAX_RECORD:
             self._text.append(code)
