@@ -1,0 +1,1 @@
+"""Fitting into a plant: the extended register map, Modbus TCP and metrics."""
