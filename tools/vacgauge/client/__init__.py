@@ -1,0 +1,1 @@
+"""The Modbus master side: what the commissioning commands share."""
