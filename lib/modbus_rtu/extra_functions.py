@@ -1,7 +1,6 @@
 """Functions 04, 06, 08, 17 and 43/14. Importing them is up to whoever wants them."""
 
-from micropython import const
-
+from modbus_rtu import const
 from modbus_rtu.functions import (
     DEFERRED,
     ILLEGAL_ADDRESS,

@@ -5,12 +5,14 @@ either. Those starts are tried oldest first, and a whole frame is stepped over b
 CRC, so bytes inside it are never mistaken for a frame of their own.
 """
 
-from micropython import const
-
+from modbus_rtu import const
 from modbus_rtu.octets import copy, crc16, crc_table, first_check
 
 if False:  # types only
     from modbus_rtu.slave import Slave
+
+# What a driver that turns on or off leaves on a line without bias resistors.
+STRAYS = (0, 0xFF)
 
 _LONGEST = const(256)
 # New bytes are read to here. What is still unexplained is moved to just before it.
@@ -68,6 +70,8 @@ class Framer:
                 starts[at] = 0
                 strays = strays or 1
             length = self._measure(at, end, patient)
+            if length > 0 and not data[at]:
+                length = self._vouch(at, length, end, patient)
             if count == _LONGEST and length > 0 and at + length + 1 >= end:
                 length = _UNFINISHED  # only the next call shows whether it is the last
             if length > 0:
@@ -82,7 +86,7 @@ class Framer:
                 keep = min(keep, at)
                 if length == _UNFINISHED:
                     break
-            if strays and data[at] in (0, 0xFF):
+            if strays and data[at] in STRAYS:
                 at, strays = at + 1, strays - 1
             else:
                 at, strays = starts.find(b"\1", at + 1, end), 0
@@ -96,14 +100,14 @@ class Framer:
             return _MAYBE if patient else _NOTHING
         if data[at] == self.slave.unit:
             return self._measure_own(at, end, patient)
-        if data[at] and at >= _INBOX and self._checks(at, size, end):
-            return size
         if data[at] > 247:
             return _NOTHING
         length = self._by_shape(at, end, patient)
         if length or data[at + 1] & 0x80 or self._fixed_length(at):
             return length
         # Only its CRC tells where a frame of an unknown function ends.
+        if self._checks(at, size, end):
+            return size
         return first_check(data, at, min(end, at + _LONGEST), self.table)
 
     def _measure_own(self, at: int, end: int, patient: bool) -> int:
@@ -122,6 +126,19 @@ class Framer:
             return size - 1
         length = first_check(self.data, at, min(end, at + _LONGEST), self.table)
         return length or (_MAYBE if patient and size <= _LONGEST else _NOTHING)
+
+    def _vouch(self, at: int, length: int, end: int, patient: bool) -> int:
+        """A broadcast counts even if it is not the last, but not with noise glued to its end."""
+        verdict = _NOTHING
+        for stop in range(at + length, at + length + 3):
+            after = 1 if stop == end or self._starts[stop] else self._measure(stop, end, patient)
+            if after > 0:
+                return length
+            if after and end - at <= _LONGEST:
+                verdict = _UNFINISHED
+            if self.data[stop] not in STRAYS:
+                break
+        return verdict
 
     def _by_shape(self, at: int, end: int, patient: bool) -> int:
         data, size = self.data, end - at
@@ -150,17 +167,16 @@ class Framer:
 
     def _is_last(self, stop: int, end: int) -> bool:
         """Whether no more than one stray byte follows `stop`."""
-        return stop == end or (stop + 1 == end and self.data[stop] in (0, 0xFF))
+        return stop == end or (stop + 1 == end and self.data[stop] in STRAYS)
 
     def _discard(self, at: int, stop: int) -> None:
         data = self.data
-        if at < stop and (stop - at > 2 or data[at] % 0xFF or data[stop - 1] % 0xFF):
+        if at < stop and (stop - at > 2 or data[at] not in STRAYS or data[stop - 1] not in STRAYS):
             self.slave.on_garbage()
 
     def _retain(self, keep: int, end: int) -> None:
         starts, size = self._starts, end - keep
-        if size:
-            # Nothing is kept that began more than a frame and a stray byte ago, so this fits.
+        if 0 < size <= _INBOX:
             copy(self.data, _INBOX - size, self.data, keep, size)
             copy(starts, _INBOX - size, starts, keep, size)
             self.pending = size

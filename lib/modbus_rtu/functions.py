@@ -5,7 +5,7 @@ A handler gets the register map and a request: unit ID, function and data, `leng
 `frame` alone and returns an exception code negated, DEFERRED or SILENT.
 """
 
-from micropython import const
+from modbus_rtu import const
 
 if False:  # types only
     from collections.abc import Callable

@@ -1,6 +1,6 @@
 """The two things that a bus carries nearly all the time, served without the framer.
 
-They are another slave's frame and a read of published values, each whole and by itself.
+They are another slave's read and a read of published values, each whole and by itself.
 `Slave.receive_plainly` gives the same replies and counts.
 """
 
@@ -39,15 +39,19 @@ def receive(slave, stream):
     size = int(count)
     unit = data[0]
     crc = 0xFFFF
-    if size >= 4 and size < 256 and unit != 0 and state[_CAREFUL] == 0:
+    # Function 03 or 04, with a request's length or a reply's.
+    is_read = uint(data[1] - 3) < uint(2) and uint(unit - 1) < uint(247)
+    if is_read and (size == 8 or (size > 6 and size & 1 and size == 5 + data[2])):
         for at in range(size):
             crc = (crc >> 8) ^ table[(crc ^ data[at]) & 0xFF]
-    if crc == 0 and unit != state[_UNIT]:
+    if crc != 0 or state[_CAREFUL] != 0:
+        slave.take(stream, count)
+    elif unit != state[_UNIT]:
         state[_FOREIGN] = (state[_FOREIGN] + 1) & _WRAP
         state[_HEARD_IDS + (unit >> 4)] |= 1 << (unit & 15)
         state[_READY] = 0
         state[_ECHO] = 0
-    elif crc != 0 or size != 8 or data[1] != 3 or not _read(slave, data, state, table):
+    elif size != 8 or data[1] != 3 or not _read(slave, inbox, words, steps):
         slave.take(stream, count)
 
 

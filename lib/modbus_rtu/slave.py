@@ -2,10 +2,8 @@
 
 from array import array
 
-from micropython import const
-
-from modbus_rtu import functions
-from modbus_rtu.framer import Framer
+from modbus_rtu import const, functions
+from modbus_rtu.framer import STRAYS, Framer
 from modbus_rtu.octets import copy, crc16
 
 if False:  # types only
@@ -105,7 +103,7 @@ class Slave:
             return
         state, framer = self.state, self.framer
         # Whatever follows a request, but for one stray byte, means that the master has moved on.
-        if count + framer.pending > 1 or framer.inbox[0] % 0xFF:
+        if count + framer.pending > 1 or framer.inbox[0] not in STRAYS:
             state[_READY] = 0
         fresh = not framer.pending and count < 256
         framer.feed(count, True, True)

@@ -5,6 +5,7 @@ ask for `_advance` to be scheduled.
 """
 
 import asyncio
+from sys import print_exception
 from time import sleep_ms, sleep_us, ticks_add, ticks_diff, ticks_us
 
 from micropython import const, schedule
@@ -225,9 +226,8 @@ class Port:
                 )
                 self._busy = _SENDING
                 return True
-        except BaseException:
-            self._drive(0)
-            raise
+        except Exception as error:
+            print_exception(error)  # The reply is given up, and the line let go as ever.
         self._finish()
         return True
 
@@ -236,9 +236,10 @@ class Port:
         on_time = not uart.txdone()
         try:
             uart.flush()
-        finally:
-            self._drive(0)
-            self._busy &= ~_SENDING
+        except OSError:
+            pass  # It has waited twice as long as any reply takes.
+        self._drive(0)
+        self._busy &= ~_SENDING
         self._heard = ticks_us()
         if on_time:
             self._echoing = uart.any() > 2  # more than stray bytes
