@@ -13,7 +13,7 @@ if False:  # types only
     from modbus_rtu.functions import Frame, Handler, Registers
 
     class Stream(Protocol):
-        def readinto(self, buffer: memoryview, /) -> "int | None": ...
+        def readinto(self, buffer: memoryview) -> "int | None": ...
 
 
 try:

@@ -2,6 +2,7 @@
 
 from struct import unpack_from
 
+from app import events
 from app.errors import Refusal
 from modbus_rtu.functions import DEVICE_FAILURE, ILLEGAL_ADDRESS, ILLEGAL_VALUE
 from modbus_rtu.octets import copy
@@ -59,5 +60,6 @@ class ClassicMap:
         except Refusal:
             return ILLEGAL_VALUE
         except OSError:
+            self.controller.events.add(events.SAVE_FAILED)
             return DEVICE_FAILURE
         return 0

@@ -51,7 +51,7 @@ class Port:
         self._stale = self._echoing = False
         self._heard = self._ended = ticks_us()
         self.baseline = slave.state[:HEARD_IDS]  # the counters when ID or line last changed
-        self.line_requests = 0  # the count of requests when the line last changed
+        self._line_requests = 0  # the count of requests when the line last changed
         store.watch(self._on_settings)
 
     def _build_slave(self, controller: "Controller") -> Slave:
@@ -92,6 +92,10 @@ class Port:
     def release(self) -> None:
         self._busy &= ~_HELD
         self._kick()
+
+    def line_confirmed(self) -> bool:
+        """Whether a request has reached us at the line settings that are saved now."""
+        return not self._stale and self.slave.state[REQUESTS] != self._line_requests
 
     async def run(self) -> None:
         """Carry out the writes, which a callback must not, and make up for lost interrupts."""
@@ -144,7 +148,7 @@ class Port:
             code = {"even": 0, "odd": 1}.get(parity)
             self.uart.init(baudrate=baud, bits=8, parity=code, stop=stop, **self.uart_pins)
             self._line = line
-            self.line_requests = slave.state[REQUESTS]
+            self._line_requests = slave.state[REQUESTS]
             self._listen()
 
         bits = 9 + stop + (parity != "none")

@@ -245,7 +245,7 @@ class Rig:
         self.values.update(settings)
         self.saves, self.save_us, self.save_fails = [], 45_000, False
         self.packed = bytearray(pack(">ff", 250.25, 800))
-        self.store = self.hardware = self.meter = self
+        self.store = self.hardware = self.meter = self.events = self
         self.uart = self.de = self.line = Line()
         self.uart_pins = {"tx": 17, "rx": 16}
         self.bus_timer = Timer()
@@ -259,6 +259,9 @@ class Rig:
 
     def __getitem__(self, key):
         return self.values[key]
+
+    def add(self, event):
+        pass
 
     def watch(self, watcher):
         self.watcher = watcher
