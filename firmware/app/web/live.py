@@ -5,6 +5,8 @@ import struct
 
 from microdot import Response
 
+from app.transient import borrowed
+
 if False:  # types only
     from typing import Any
 
@@ -19,6 +21,9 @@ def serve(request: "Request", controller: "Controller") -> "Any":
         return _status(controller)
     if request.path == "/api/wifi" and controller.wifi:
         return controller.wifi.state()
+    if request.path == "/api/bus":
+        with borrowed("app.bus.diagnosis") as diagnosis:
+            return diagnosis.report(controller.bus)
     return _file(request, controller)
 
 

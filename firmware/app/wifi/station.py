@@ -15,6 +15,7 @@ if False:  # types only
 
 _STEP_MS = const(100)
 _STEPS = const(200)
+_STALE_STEPS = const(90)  # by then the driver has searched three times
 _REPLY_LEAVES_MS = const(300)
 _INTERRUPTED = "the attempt was interrupted"
 
@@ -92,16 +93,27 @@ def _set_address(station: "Any", settings: "dict[str, Any]") -> None:
 
 
 async def _outcome(station: "Any", stale: int, must_stop: "Callable[[], bool]") -> "str | None":
-    for _ in range(_STEPS):
+    for step in range(_STEPS):
         await asyncio.sleep_ms(_STEP_MS)
         status = station.status()
         if status == network.STAT_GOT_IP:
             return None
         if must_stop():
             return _INTERRUPTED
-        if status not in (stale, network.STAT_IDLE, network.STAT_CONNECTING):
-            break
-    return _reason(status)
+        if status != stale or step >= _STALE_STEPS:
+            stale = 0
+            if status not in (network.STAT_IDLE, network.STAT_CONNECTING) and not _joined(station):
+                break
+    return "the network gave no address: does it have DHCP?" if _joined(station) else _reason(status)
+
+
+def _joined(station: "Any") -> bool:
+    """True from the association on, even without an address."""
+    try:
+        station.status("rssi")
+    except OSError:
+        return False
+    return True
 
 
 def _reason(status: int) -> str:
@@ -113,5 +125,5 @@ def _reason(status: int) -> str:
     if status in (210, 211):
         return "the network's security does not match: is the password missing, or not needed?"
     if status in (network.STAT_IDLE, network.STAT_CONNECTING):
-        return f"no address within {_STEPS * _STEP_MS // 1000} s: check the password and DHCP"
+        return "the network did not let us in: check the password"
     return f"the network ended the attempt (reason {status})"
