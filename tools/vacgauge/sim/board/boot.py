@@ -1,0 +1,57 @@
+"""What the ESP32 port does between reset and the prompt."""
+
+import os
+import sys
+
+import vfs
+
+from . import flash, heap, host, interrupts, layout, modules, orders
+from .host import config, words
+
+
+def _mount() -> bool:
+    partition = flash.Partition("vfs")
+    vfs.umount("/")
+    try:
+        filesystem = vfs.VfsLfs2(partition)
+    except OSError:
+        first_block = bytearray(4096)
+        partition.readblocks(0, first_block)
+        if min(first_block) != 0xFF:
+            print("The filesystem appears to be corrupted.")
+            return False
+        print("Performing initial setup")
+        vfs.VfsLfs2.mkfs(partition)
+        filesystem = vfs.VfsLfs2(partition)
+    vfs.mount(filesystem, "/")
+    os.chdir("/")
+    return True
+
+
+def _run_if_present(name: str, scope: "dict[str, object]") -> bool:
+    if name in os.listdir("/"):
+        try:
+            execfile(name, scope)  # type: ignore[name-defined]  # noqa: F821
+        except (Exception, KeyboardInterrupt) as error:
+            sys.print_exception(error)
+            return False
+    return True
+
+
+def run(scope: "dict[str, object]") -> None:
+    scope.pop("board", None)
+    modules.install()
+    mounted = _mount()
+    sys.path[:] = ["", ".frozen", "/lib"]
+    sys.argv.clear()
+    sys.atexit(lambda: host.power_off(layout.EXIT_SOFT_RESET))
+    interrupts.watchers.append(orders.carry_out)
+    interrupts.start()
+    heap.leave_free(config["heap"])
+    words[layout.PROGRESS] |= layout.RAN_MAIN
+    try:
+        if mounted and _run_if_present("boot.py", scope) and not config["raw_repl"]:
+            _run_if_present("main.py", scope)
+    except SystemExit:
+        host.power_off(layout.EXIT_SOFT_RESET)
+    words[layout.PROGRESS] |= layout.AT_PROMPT

@@ -1,0 +1,91 @@
+"""The board's clock: the host's, less the times when the host did not let the board run.
+
+MicroPython runs callbacks at jumps, so code without a branch cannot be interrupted.
+"""
+
+import time
+
+from .host import config, libc, words
+from .layout import LAG_MS, LAG_US, TICKS_HALF, TICKS_MASK
+
+_host_us = time.ticks_us
+_host_ms = time.ticks_ms
+_host_add = time.ticks_add
+usleep = libc.func("i", "usleep", "I")
+
+_longest_stall_us = config["max_stall_us"]
+
+
+def add(ticks: int, delta: int) -> int:
+    return _host_add(ticks, delta) & TICKS_MASK
+
+
+def diff(later: int, earlier: int) -> int:
+    return (((later - earlier) & TICKS_MASK) ^ TICKS_HALF) - TICKS_HALF
+
+
+def from_host(ticks: int) -> int:
+    return (ticks - words[LAG_US]) & TICKS_MASK
+
+
+# Left to run, the board would have looked at its clock by this time.
+_horizon = from_host(_host_us())
+
+
+def now() -> int:
+    global _horizon
+    ticks = (_host_us() - words[LAG_US]) & TICKS_MASK
+    late = max(0, diff(ticks, _horizon))
+    lost_ms = max(0, late - _longest_stall_us) // 1000
+    words[LAG_MS] += lost_ms
+    words[LAG_US] = add(words[LAG_US], lost_ms * 1000)
+    _horizon = add(_horizon, late - lost_ms * 1000)
+    return (ticks - lost_ms * 1000) & TICKS_MASK
+
+
+def rest_until(ticks: int) -> None:
+    """Declare that the board means to do nothing until then, which is no stall."""
+    global _horizon
+    _horizon = ticks
+
+
+def wait_until(end: int) -> None:
+    """Sleep. Callbacks run meanwhile, unless they are masked."""
+    while True:
+        left = diff(end, now())
+        if left <= 0:
+            return
+        rest_until(end)
+        usleep(left)
+
+
+# Both of the firmware's counters wrap together, soon after each boot.
+_wrap_ms = config["wrap_ms"]
+_zero_us = add(now(), _wrap_ms * 1000)
+_zero_ms = add(_host_ms() - words[LAG_MS], _wrap_ms)
+_started_s = int(time.time())
+
+
+def ticks_us() -> int:
+    return (now() - _zero_us) & TICKS_MASK
+
+
+def ticks_ms() -> int:
+    now()
+    return (((_host_ms() - words[LAG_MS]) & TICKS_MASK) - _zero_ms) & TICKS_MASK
+
+
+def ticks_add(ticks: int, delta: int) -> int:
+    if not -TICKS_HALF < delta < TICKS_HALF:
+        raise OverflowError("ticks interval overflow")
+    return add(ticks, delta)
+
+
+def seconds() -> int:
+    return int(time.time()) - _started_s
+
+
+def skip(ms: int) -> None:
+    global _zero_ms, _started_s
+    _zero_ms = add(_zero_ms, -ms)
+    _started_s -= ms // 1000

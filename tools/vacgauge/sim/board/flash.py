@@ -1,0 +1,174 @@
+"""esp32.Partition over files on the host, with NOR flash rules, erase time and power cuts.
+
+Each method masks callbacks from its first jump to its last. No other Python runs inside
+littlefs, so no callback does.
+"""
+
+from . import host, interrupts, layout
+from .host import config, libc, words
+from .interrupts import mask, unmask
+
+if False:  # types only
+    from typing import Any
+
+_BLOCK = 4096
+_ENOENT = 2
+_INVALID_SIZE = (-260, "ESP_ERR_INVALID_SIZE")
+
+_read = libc.func("l", "pread", "ipLl")
+_write = libc.func("l", "pwrite", "iPLl")
+_compare = libc.func("i", "memcmp", "PPL")
+_blank = host.outside_heap(_BLOCK)
+libc.func("v", "memset", "piL")(_blank, 0xFF, _BLOCK)
+_cells = host.outside_heap(_BLOCK)
+
+
+def _power_fails() -> bool:
+    """Count one program or erase, and say whether the power fails halfway through it."""
+    words[layout.FLASH_WRITES] += 1
+    if not words[layout.CUT_AFTER]:
+        return False
+    words[layout.CUT_AFTER] -= 1
+    return not words[layout.CUT_AFTER]
+
+
+def _store(file: int, data: "Any", size: int, offset: int) -> None:
+    if _power_fails():
+        _write(file, data, size // 2, offset)
+        host.power_off(layout.EXIT_POWER_CUT)
+    _write(file, data, size, offset)
+
+
+def _load(file: int, buffer: "Any", size: int, offset: int) -> None:
+    # An app partition's file ends where its last write did.
+    for index in range(max(0, _read(file, buffer, size, offset)), size):
+        buffer[index] = 0xFF
+
+
+def _erase(file: int, offset: int) -> None:
+    _store(file, _blank, _BLOCK, offset)
+    interrupts.block(words[layout.ERASE_US])
+
+
+def _program(file: int, data: "Any", offset: int) -> None:
+    size = len(data)
+    if size > _BLOCK:
+        for start in range(0, size, _BLOCK):
+            _program(file, memoryview(data)[start : start + _BLOCK], offset + start)
+        return
+    _load(file, _cells, size, offset)
+    if _compare(_cells, _blank, size):
+        for index in range(size):
+            _cells[index] &= data[index]
+        data = _cells
+    _store(file, data, size, offset)
+
+
+def _change_boot_record() -> None:
+    """An erase and a program. The record has two copies, so a cut leaves the old one."""
+    for _ in range(2):
+        if _power_fails():
+            host.power_off(layout.EXIT_POWER_CUT)
+    interrupts.block(words[layout.ERASE_US])
+
+
+class Partition:
+    BOOT = 0
+    RUNNING = 1
+    TYPE_APP = 0
+    TYPE_DATA = 1
+
+    def __init__(self, id: "int | str") -> None:
+        if id == Partition.BOOT:
+            id = host.call("bootloader.next_boot")
+        elif id == Partition.RUNNING:
+            id = config["running"]
+        elif isinstance(id, int):
+            raise ValueError
+        if id not in config["partitions"]:
+            raise OSError(_ENOENT)
+        self._label = id
+        self._file, self._type, self._subtype, self._address, self._size = config["partitions"][id]
+
+    @staticmethod
+    def find(type: int = 0, subtype: int = 0xFF, label: "str | None" = None) -> "list[Partition]":
+        return [
+            found
+            for found in map(Partition, sorted(config["partitions"]))
+            if found._type == type
+            and subtype in (0xFF, found._subtype)
+            and label in (None, found._label)
+        ]
+
+    def info(self) -> "tuple[int, int, int, int, int | str, bool]":
+        return self._type, self._subtype, self._address, self._size, self._label, False
+
+    def _locate(self, block: int, offset: int, size: int) -> int:
+        start = block * _BLOCK + offset
+        if not 0 <= start <= self._size:
+            raise OSError(-258, "ESP_ERR_INVALID_ARG")
+        if start + size > self._size:
+            raise OSError(*_INVALID_SIZE)
+        return start
+
+    def _guard_running_image(self) -> None:
+        if self._label == config["running"]:
+            print("abort() was called: write to the running partition")
+            host.power_off(layout.EXIT_RESET)
+
+    def readblocks(self, block: int, buffer: "Any", offset: int = 0) -> None:
+        mask()
+        try:
+            _load(self._file, buffer, len(buffer), self._locate(block, offset, len(buffer)))
+        finally:
+            unmask()
+
+    def writeblocks(self, block: int, buffer: "Any", offset: "int | None" = None) -> None:
+        mask()
+        try:
+            start = self._locate(block, offset or 0, len(buffer))
+            self._guard_running_image()
+            if offset is None:
+                if len(buffer) % _BLOCK:
+                    raise OSError(*_INVALID_SIZE)
+                for sector in range(start, start + len(buffer), _BLOCK):
+                    _erase(self._file, sector)
+            _program(self._file, buffer, start)
+        finally:
+            unmask()
+
+    def ioctl(self, command: int, argument: int) -> "int | None":
+        mask()
+        try:
+            if command == 4:
+                return self._size // _BLOCK  # type: ignore[no-any-return]
+            if command == 5:
+                return _BLOCK
+            if command == 6:
+                self._guard_running_image()
+                _erase(self._file, self._locate(argument, 0, _BLOCK))
+            return 0 if 1 <= command <= 6 else None
+        finally:
+            unmask()
+
+    def get_next_update(self) -> "Partition":
+        return Partition("ota_1" if self._label == "ota_0" else "ota_0")
+
+    def set_boot(self) -> None:
+        mask()
+        try:
+            host.call("bootloader.verify", self._label)
+            _change_boot_record()
+            host.call("bootloader.set_boot", self._label)
+        finally:
+            unmask()
+
+    @classmethod
+    def mark_app_valid_cancel_rollback(cls) -> None:
+        mask()
+        try:
+            if host.call("bootloader.on_trial"):
+                _change_boot_record()
+                host.call("bootloader.mark_valid")
+        finally:
+            unmask()

@@ -1,0 +1,83 @@
+"""What the two halves of the board agree on. This file is read by both interpreters."""
+
+TICKS_MASK = 0x3FFFFFFF
+TICKS_HALF = 0x20000000
+
+# Indices of the 32-bit words in shared memory. They outlast the interpreter, and so a reset.
+LAG_US = 0  # how far the board's clock is behind the host's, wrapped like ticks
+LAG_MS = 1
+FLASH_WRITES = 2
+CUT_AFTER = 3  # flash operations until the power fails; 0 is never
+ERASE_US = 4
+WATCHDOG_MS = 5  # 0 is off
+WATCHDOG_LEFT_MS = 6
+WATCHDOG_FEEDS = 7
+ORDER = 8
+ORDER_ARGUMENT = 9
+INTERRUPT = 10  # Ctrl-C was typed
+BAUD = 11  # 0 while the UART is closed
+CHARACTER_BITS = 12
+PARITY = 13  # 0 none, 1 odd, 2 even
+STOP_BITS = 14
+ECHO = 15
+BUTTON = 16
+CONVERTER = 17
+CONVERSIONS = 18
+PROGRESS = 19
+SOCKETS = 20
+RTC_LENGTH = 21
+IRQS_DROPPED = 22
+# One word for each channel:
+INPUT_UV = 24  # behind the divider
+NOISE_UV = 26
+UNPLUGGED_AT = 28  # board ticks, or -1
+WORDS = 32
+
+# Byte offsets in shared memory.
+PINS = 40
+PIN_LEVELS = 128
+PIN_MODES = 192
+RTC_MEMORY = 256
+RTC_SIZE = 2048
+SHARED_SIZE = 4096
+
+# Values of ORDER.
+REPORT_HEAP = 1
+REPORT_MODULES = 2
+SKIP = 3
+
+# Values of CONVERTER.
+CONVERTER_OK = 0
+CONVERTER_REMOVED = 1
+CONVERTER_STUCK = 2
+CONVERTER_FROZEN = 3
+
+# Bits of PROGRESS.
+SERVING_BUS = 1
+SERVING_WEB = 2
+RAN_MAIN = 4
+AT_PROMPT = 8
+
+# A message, in either direction, is three words and then up to BURST bytes.
+HEADER = 12
+BURST = 256
+# To the board: (host ticks, silence before it in microseconds, unused), bytes on the line.
+OWN_ECHO = -1  # in place of the silence: the first word is in board ticks
+MAX_SILENCE_US = 1_000_000
+# To the host: (kind, board ticks, value).
+PIN_EDGE = 1  # value: pin number * 2 + level
+SENT = 2  # value: character time in sixteenths of a microsecond
+RECEIVED = 3
+REPORT = 4  # a piece of JSON; value: 1 if more follows
+
+# Exit statuses of the interpreter.
+EXIT_RESET = 75
+EXIT_WATCHDOG = 76
+EXIT_POWER_CUT = 77
+EXIT_SOFT_RESET = 78
+
+# Values of machine.reset_cause().
+PWRON_RESET = 1
+HARD_RESET = 2
+WDT_RESET = 3
+SOFT_RESET = 5

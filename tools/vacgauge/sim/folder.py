@@ -1,0 +1,61 @@
+"""The folder that holds a virtual board between runs."""
+
+import fcntl
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from vacgauge import bundle, image
+from vacgauge.errors import UserError
+from vacgauge.options import make_password
+from vacgauge.sim.options import Options
+
+
+@contextmanager
+def claimed(folder: Path) -> Iterator[int]:
+    """Keep a second board out of the folder. Yields the folder's descriptor."""
+    descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
+    try:
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise UserError(f"another virtual board is running in {folder}") from None
+        yield descriptor
+    finally:
+        os.close(descriptor)
+
+
+def prepare(
+    folder: Path, options: Options, blank: bool, changes: dict[str, Any], password: "str | None"
+) -> "str | None":
+    """Flash a new board, or change a used one's settings; all or nothing.
+
+    Returns the password that was made, if the firmware had none and none was given.
+    """
+    flash = folder / "flash.img"
+    if flash.exists():
+        with claimed(folder):
+            return _configure(flash, changes, password)
+    with TemporaryDirectory() as scratch:
+        new = Path(scratch, flash.name)
+        image.create(new, None if blank else bundle.build(), options.filesystem_size)
+        made = _configure(new, changes, password)
+        folder.mkdir(parents=True, exist_ok=True)
+        with claimed(folder):
+            shutil.copyfile(new, folder / "flash.img.new").replace(flash)
+    return made
+
+
+def _configure(flash: Path, changes: dict[str, Any], password: "str | None") -> "str | None":
+    with image.mounted(flash) as files:
+        has_firmware = "main.py" in files.listdir("/")
+    made = None
+    if has_firmware and password is None and not image.read_settings(flash)["password"]:
+        made = password = make_password()
+    if changes or password is not None:
+        image.apply_settings(flash, changes, password)
+    return made
