@@ -27,4 +27,4 @@ def run(script, *arguments, interpreter=None, heap="16M", stdin=None, timeout=12
         timeout=timeout,
     )
     assert result.returncode == 0, result.stdout + result.stderr
-    return json.loads(result.stdout.splitlines()[-1])
+    return json.loads(result.stdout.rstrip("\n").rpartition("\n")[2])

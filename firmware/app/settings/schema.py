@@ -1,6 +1,5 @@
 """Every setting, once. Forms, Modbus writes, --set, backups and the manual all follow this.
 
-The file holds only what differs from a default, so a released default never changes.
 The extended map numbers choices by their position, so a new choice goes at the end.
 """
 

@@ -1,5 +1,6 @@
 """The one owner of the settings. A change is checked whole, saved, and only then takes effect."""
 
+from app.measure.gauge import snap_limits
 from app.transient import borrowed
 
 if False:  # types only
@@ -24,7 +25,7 @@ class Store:
         self.damage: str | None = None
         self._hold = hold
         self._watchers: list[Callable[[list[str]], None]] = []
-        with borrowed("app.settings.file") as file:
+        with borrowed("app.settings.load") as file:
             file.load(self)
 
     def __getitem__(self, key: str) -> "Any":
@@ -45,17 +46,22 @@ class Store:
 
     def check(self, changes: "dict[str, Any]", internal: bool = False) -> "dict[str, Any]":
         """What `update` would change, snapped limits included. Raises Refusal."""
+        if all(self._is_plain_limit(key, value) for key, value in changes.items()):
+            # What a PLC writes, often in every cycle, must not wait for the schema to load.
+            snapped = {
+                key: snap_limits(self.values.get, key[:4], self.folder, [value])[0]
+                for key, value in changes.items()
+            }
+            return {key: value for key, value in snapped.items() if value != self[key]}
         with borrowed("app.settings.change") as change:
             return change.resolve(self, changes, internal)  # type: ignore[no-any-return]
 
     def update(self, changes: "dict[str, Any]", internal: bool = False) -> "list[str]":
         """Apply all of a change and return the changed keys, or raise Refusal or OSError."""
-        if all(self._holds_limit(key, value) for key, value in changes.items()):
+        changes = self.check(changes, internal)
+        if not changes:
             return []
-        with borrowed("app.settings.file") as file:
-            changes = self.check(changes, internal)
-            if not changes:
-                return []
+        with borrowed("app.settings.save") as file:
             if self._hold:
                 with self._hold:
                     file.save(self, changes)
@@ -77,6 +83,6 @@ class Store:
             defaults = change.defaults(self.board_name)
         return self.update({key: defaults[key] for key in keys or defaults}, internal=True)
 
-    def _holds_limit(self, key: str, value: object) -> bool:
-        # Many PLCs write their setpoints in every cycle; that must not load the schema.
-        return type(value) is float and self.values.get(key) == value and key not in self.kept
+    def _is_plain_limit(self, key: str, value: object) -> bool:
+        is_limit = key in self.values and key[4:] in ("high", "low") and key not in self.kept
+        return is_limit and type(value) is float and 0 <= value < 1e38
