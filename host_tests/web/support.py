@@ -26,6 +26,14 @@ def refusal(response, status):
     return response.json()["error"]
 
 
+def let_pass(board, seconds):
+    """Move the board's clock on, and wait until the firmware has noticed."""
+    with client(board) as http:
+        before = http.get("/api/status").json()["uptime_s"]
+        board.control(f"skip {seconds}")
+        board.wait_until(lambda: http.get("/api/status").json()["uptime_s"] >= before + seconds)
+
+
 def connect(board, data=b""):
     sock = socket.create_connection(("127.0.0.1", board.port), timeout=30)
     sock.sendall(data)

@@ -1,0 +1,78 @@
+"""The firmware's JSON entry, on MicroPython, against CPython's parser."""
+
+import json
+import math
+import random
+
+import pytest
+
+from host_tests.support.micropython import run
+
+PARSE = """
+    import binascii, json, sys
+    from app.errors import Refusal
+    from app.web.body import parse_json
+
+    def outcome(line):
+        try:
+            return parse_json(bytearray(binascii.unhexlify(line)))
+        except Refusal as refusal:
+            return str(refusal)
+
+    print(json.dumps([outcome(line) for line in sys.stdin.read().split(",")]))
+"""
+
+
+def parse_all(bodies):
+    """The fields of each body, or the words of its refusal."""
+    return run(PARSE, stdin=",".join(body.hex() for body in bodies))
+
+
+def reference(body):
+    def once_each(pairs):
+        assert len(dict(pairs)) == len(pairs)
+        return dict(pairs)
+
+    try:
+        fields = json.loads(body.decode(), object_pairs_hook=once_each)
+        json.dumps(fields, ensure_ascii=False).encode()  # fails on half a surrogate pair
+        for value in fields.values():
+            assert not isinstance(value, (list, dict))
+            assert not isinstance(value, float) or math.isfinite(value)
+    except (ValueError, AssertionError, AttributeError):
+        return None
+    return fields
+
+
+def test_what_micropython_itself_would_let_through_is_refused():
+    bodies = [
+        *(b'{"a" 1 "b",2}', b'{"a":1,}', b"[1}", b'{"a":1,2}', b'{"a":1e999}', b'{"a":NaN}'),
+        *(b"", b"{", b"\xff", b"[1]", b"1", b'{"a":01}', b'{"a":1}x', b'{"a":1,"a":2}', b"{,}"),
+        *(b'{"a":"\\ud83d"}', b'{"a":"\xed\xa0\x80"}', b'{"a":"\xc0\x80"}', b'{"a":"\\x"}'),
+        *(b'{"a":1\0}', b'{"a":"\\u12"}', b'{"a":' + b"9" * 400 + b"}", b'{"a":' + b"[" * 2000),
+    ]
+    assert [b for b, result in zip(bodies, parse_all(bodies)) if not isinstance(result, str)] == []
+
+
+def test_an_escaped_emoji_is_the_same_text_as_a_raw_one():
+    bodies = [b'{"a":"\\ud83d\\ude00"}', '{"a":"😀"}'.encode()]
+    assert parse_all(bodies) == [{"a": "😀"}] * 2
+
+
+def test_mutated_bodies_get_the_verdict_of_the_standard_parser():
+    chance = random.Random(3)
+    seed = {"ch1.low": 1.5e-3, "id": -20, "on": True, "x": None, "ssid": 'Bü"r\\o 😀'}
+    bodies = []
+    for _ in range(1500):
+        body = bytearray(json.dumps(seed, ensure_ascii=chance.random() < 0.5).encode())
+        for _ in range(chance.randrange(3)):
+            at = chance.randrange(len(body))
+            mark = bytes([chance.choice(b'{}[]",:\\ue0.-+ \n\t\x0c\x00\xf0\x80')])
+            body[at : at + chance.randrange(2)] = mark * chance.randrange(2)
+        bodies.append(bytes(body))
+    for body, result in zip(bodies, parse_all(bodies)):
+        expected = reference(body)
+        if expected is None:
+            assert isinstance(result, str), body
+        else:
+            assert result == pytest.approx(expected), body
