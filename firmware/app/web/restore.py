@@ -18,7 +18,7 @@ if False:  # types only
     from app.controller import Controller
 
 _MAX_BYTES = const(48 * 1024)
-_MAX_LINE = const(256)
+_MAX_LINE = const(250)  # fits the table reader's buffer
 
 
 async def restore(request: "Request", controller: "Controller") -> "dict[str, Any]":
@@ -81,16 +81,11 @@ async def _read_settings(lines: "_Lines", controller: "Controller") -> "dict[str
 
 async def _read_table(lines: "_Lines", controller: "Controller") -> "Any":
     section = lines.section.decode()
-    with borrowed("vacuum.table_file.parser") as module:
-        parser = module.Parser()
-        try:
-            while line := await lines.read():
-                parser.feed(line + b"\n")
-            table = parser.finish()
-        except module.TableFileError as error:
-            raise Refusal(f"in {section} of the backup: {error}")
-    del module, parser
     with borrowed("app.measure.tables") as tables:
+        try:
+            table, _ = await tables.receive(lines, None)
+        except Refusal as refusal:
+            raise Refusal(f"in {section} of the backup: {refusal}")
         return tables.write(controller, table)
 
 
@@ -118,17 +113,25 @@ class _Lines:
             if line and not line.startswith(b"#"):
                 return line
 
+    async def readinto(self, buffer: memoryview) -> int:
+        """The section as a stream, a line at a time."""
+        line = await self.read()
+        if line:
+            line += b"\n"
+            buffer[: len(line)] = line
+        return len(line)
+
     def refusal(self, cause: str) -> Refusal:
         return Refusal(f"line {self._number} of the backup: {cause}")
 
     async def _line(self) -> bytes:
         self._number += 1
-        while b"\n" not in self._input:
-            if len(self._input) > _MAX_LINE:
-                raise self.refusal("the line is too long")
+        while b"\n" not in self._input and len(self._input) <= _MAX_LINE:
             count = await self._stream.readinto(self._buffer)
             if not count and self._input.strip() != b"[end]":
                 raise Refusal("the backup is cut short: it does not reach [end]")
             self._input += bytes(self._buffer[:count]) or b"\n"
         line, _, self._input = self._input.partition(b"\n")
+        if len(line) > _MAX_LINE:
+            raise self.refusal("the line is too long")
         return line.strip()
