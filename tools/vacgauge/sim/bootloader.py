@@ -36,6 +36,14 @@ def is_valid_image(image: bytes) -> bool:
     return not image[23] or image[end : end + 32] == hashlib.sha256(image[:end]).digest()
 
 
+def make_image(code: bytes = b"") -> bytes:
+    """A valid image for the classic ESP32, with one segment: the app descriptor, then `code`."""
+    segment = struct.pack("<I252x", 0xABCD5432) + code + bytes(-len(code) % 4)
+    image = struct.pack("<BB21xBII", 0xE9, 1, 1, 0x3F400020, len(segment)) + segment
+    image += bytes(15 - len(image) % 16) + bytes([reduce(xor, segment, 0xEF)])
+    return image + hashlib.sha256(image).digest()
+
+
 class Bootloader:
     def __init__(self, folder: Path, ota: bool) -> None:
         self._folder = folder
@@ -48,12 +56,15 @@ class Bootloader:
         if ota and self._record.exists():
             self._boot, self._fallback, self._state = json.loads(self._record.read_text())
         self.running = self._boot
+        flashed = folder / f"{next(iter(self._apps))}.bin"
+        if not flashed.exists():
+            flashed.write_bytes(make_image())
 
     def open_partitions(self) -> dict[str, tuple[int, ...]]:
         """For each label: an open descriptor, type, subtype, address and size."""
         table = {}
         for label, entry in self._apps.items():
-            path = self._folder / f"{label}.bin" if self._ota else os.devnull
+            path = self._folder / f"{label}.bin"
             table[label] = (os.open(path, os.O_RDWR | os.O_CREAT, 0o644), *entry)
         image = os.open(self._folder / "flash.img", os.O_RDWR)
         address = max(address + size for _, _, address, size in self._apps.values())
@@ -81,11 +92,7 @@ class Bootloader:
     def verify(self, label: str) -> None:
         if label not in self._apps:
             raise OSError(-258, "ESP_ERR_INVALID_ARG")
-        path = self._folder / f"{label}.bin"
-        image = path.read_bytes() if self._ota else b""
-        # The first partition's file starts out empty, and stands for the runtime as flashed.
-        as_flashed = not image and label == next(iter(self._apps))
-        if not as_flashed and not is_valid_image(image):
+        if not is_valid_image((self._folder / f"{label}.bin").read_bytes()):
             raise OSError(-5379, "ESP_ERR_OTA_VALIDATE_FAILED")
 
     def set_boot(self, label: str) -> None:
