@@ -1,15 +1,45 @@
-"""What the parts of the running controller share. `app.startup` fills it."""
+"""What the parts of the running controller share. `app.assembly` fills it."""
+
+from app.events import SETTINGS_LOST, SETTINGS_NEWER, SETTINGS_RESTORED
 
 if False:  # types only
+    from collections.abc import Callable
     from typing import Any
 
-    from machine import WDT
+    from machine import ADC, I2C, UART, WDT, Pin, Timer
 
     from app.bus.port import Port
     from app.events import Events
-    from app.hardware import Hardware
     from app.measure.meter import Meter
     from app.settings.store import Store
+
+
+class Hardware:
+    """`app.hardware` fills it."""
+
+    serial: str
+    reset_cause: int
+    reset: "Callable[[], object]"
+    relays: "list[Pin]"
+    de: "Pin | None"
+    button: "Pin"
+    i2c: "I2C"  # with the ADS1115 only
+    adcs: "list[ADC]"  # with ADC1 only
+    uart: "UART"
+    uart_pins: "dict[str, Any]"
+    measure_timer: "Timer"
+    bus_timer: "Timer"
+
+    def open_i2c(self) -> "I2C":
+        return self.i2c
+
+    def open_adcs(self) -> "list[ADC]":
+        return self.adcs
+
+    def open_wlans(self) -> "Any":
+        from app import hardware
+
+        return hardware.open_wlans()
 
 
 class Hold:
@@ -56,3 +86,9 @@ class Controller:
     def restart(self) -> None:
         """Restart shortly, once the reply to whoever asked has left."""
         self.restart_wanted = True
+
+    def show_settings_warnings(self, _: object = None) -> None:
+        store, log = self.store, self.events
+        log.set(SETTINGS_RESTORED, store.damage == "restored")
+        log.set(SETTINGS_LOST, store.damage == "lost")
+        log.set(SETTINGS_NEWER, any(key in store.values for key in store.kept))

@@ -1,4 +1,4 @@
-"""The one place where hardware objects are built."""
+"""The one place where hardware objects are built. Borrowed."""
 
 from binascii import hexlify
 
@@ -6,6 +6,7 @@ import machine
 from machine import ADC, I2C, UART, Pin, Timer
 
 from app import files
+from app.controller import Hardware
 
 if False:  # types only
     from network import WLAN
@@ -17,59 +18,52 @@ def serial_number() -> str:
     return hexlify(machine.unique_id()).decode()
 
 
-class Hardware:
-    def __init__(self, store: "Store") -> None:
-        machine.freq(240_000_000)
-        self.serial = serial_number()
-        self.reset_cause = machine.reset_cause()
-        # Pins change at a restart only, whatever is saved until then.
-        self._i2c_pins = store["pins.scl"], store["pins.sda"]
-        self._adc_pins = store["pins.adc1"], store["pins.adc2"]
+def build(store: "Store") -> Hardware:
+    machine.freq(240_000_000)
+    hardware = Hardware()
+    hardware.serial = serial_number()
+    hardware.reset_cause = machine.reset_cause()
+    hardware.reset = machine.reset
 
-        outputs = [store[key] for key in ("pins.relay1", "pins.relay2", "pins.de")]
-        outputs = [pin for pin in outputs if pin is not None]
-        _tell_launcher(outputs)
-        self._outputs = [Pin(pin, Pin.OUT, value=0) for pin in outputs]
-        self.relays = self._outputs[:2]
-        self.de = self._outputs[2] if len(outputs) > 2 else None
-        button = store["pins.button"]
-        # Pins from 34 up have no pull-up of their own.
-        self.button = Pin(button, Pin.IN, Pin.PULL_UP) if button < 34 else Pin(button, Pin.IN)
+    outputs = [store[key] for key in ("pins.relay1", "pins.relay2", "pins.de")]
+    outputs = [pin for pin in outputs if pin is not None]
+    _tell_launcher(outputs)
+    pins = [Pin(pin, Pin.OUT, value=0) for pin in outputs]
+    hardware.relays = pins[:2]
+    hardware.de = pins[2] if len(pins) > 2 else None
+    button = store["pins.button"]
+    # Pins from 34 up have no pull-up of their own.
+    hardware.button = Pin(button, Pin.IN, Pin.PULL_UP) if button < 34 else Pin(button, Pin.IN)
 
-        self.uart_pins = {"tx": store["pins.tx"], "rx": store["pins.rx"]}
-        self.uart = UART(
-            2,
-            baudrate=store["modbus.baud"],
-            rxbuf=2048,
-            txbuf=512,
-            timeout=0,
-            timeout_char=0,
-            **self.uart_pins,
-        )
-        # Before MicroPython 1.29, timer 0 belongs to the UART's idle interrupt.
-        self.measure_timer = Timer(1)
-        self.bus_timer = Timer(2)
-
-    def open_i2c(self) -> I2C:
-        scl, sda = self._i2c_pins
+    if store["converter"] == "adc1":
+        keys = ("pins.adc1", "pins.adc2")
+        hardware.adcs = [ADC(Pin(store[key]), atten=ADC.ATTN_11DB) for key in keys]
+    else:
         # A stuck bus blocks callbacks for the whole timeout, which is counted in 10 ms ticks.
-        return I2C(0, scl=Pin(scl), sda=Pin(sda), freq=400_000, timeout=20_000)
+        scl, sda = Pin(store["pins.scl"]), Pin(store["pins.sda"])
+        hardware.i2c = I2C(0, scl=scl, sda=sda, freq=400_000, timeout=20_000)
 
-    def open_adcs(self) -> "list[ADC]":
-        return [ADC(Pin(pin), atten=ADC.ATTN_11DB) for pin in self._adc_pins]
+    hardware.uart_pins = {"tx": store["pins.tx"], "rx": store["pins.rx"]}
+    hardware.uart = UART(
+        2,
+        baudrate=store["modbus.baud"],
+        rxbuf=2048,
+        txbuf=512,
+        timeout=0,
+        timeout_char=0,
+        **hardware.uart_pins,
+    )
+    # Before MicroPython 1.29, timer 0 belongs to the UART's idle interrupt.
+    hardware.measure_timer = Timer(1)
+    hardware.bus_timer = Timer(2)
+    return hardware
 
-    def open_wlans(self) -> "tuple[WLAN, WLAN]":
-        """The station and the access point."""
-        import network
 
-        return network.WLAN(network.STA_IF), network.WLAN(network.AP_IF)
+def open_wlans() -> "tuple[WLAN, WLAN]":
+    """The station and the access point. Apart from `build`, since the radio can fail to start."""
+    import network
 
-    def release_outputs(self) -> None:
-        for pin in self._outputs:
-            pin.value(0)
-
-    def reset(self) -> None:
-        machine.reset()
+    return network.WLAN(network.STA_IF), network.WLAN(network.AP_IF)
 
 
 def _tell_launcher(outputs: "list[int]") -> None:

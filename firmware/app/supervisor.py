@@ -7,9 +7,10 @@ from time import ticks_add, ticks_diff, ticks_ms
 from micropython import const
 
 from app import events
+from app.transient import borrowed
 
 if False:  # types only
-    from collections.abc import Callable, Coroutine
+    from collections.abc import Callable
     from typing import Any
 
     from app.controller import Controller
@@ -45,22 +46,23 @@ async def supervise(controller: "Controller") -> None:
             if controller.hardware.button.value():
                 released, cleared = now, False
             elif not cleared and ticks_diff(now, released) >= _BUTTON_HOLD_MS:
+                with borrowed("app.button") as button:
+                    button.clear_credentials(controller)
                 cleared = True
-                _clear_credentials(controller)
         except MemoryError:
             pass  # Another task has filled the heap for a moment; the next tick tries again.
     await asyncio.sleep_ms(_REPLY_LEAVES_MS)
 
 
 async def keep_running(
-    controller: "Controller", name: str, service: "Callable[[], Coroutine[Any, Any, None]]"
+    controller: "Controller", name: str, service: "Callable[..., Any]", *arguments: object
 ) -> None:
     """Run a service to its end. Each time it raises, log that and start it again."""
     pause_ms = _FIRST_RETRY_MS
     while True:
         started_s = controller.uptime_s
         try:
-            await service()
+            await service(*arguments)
             return
         except Exception as error:
             report(controller, events.SERVICE_CRASHED, name, error)
@@ -76,17 +78,3 @@ def report(controller: "Controller", code: int, where: str, error: Exception) ->
         controller.events.add(code, f"{where}: {type(error).__name__} {error}")
     except MemoryError:
         pass
-
-
-def _clear_credentials(controller: "Controller") -> None:
-    store = controller.store
-    keys = [key for key in store.values if key.split(".")[0] in ("password", "wifi", "ap")]
-    try:
-        changed = store.reset(keys)
-    except OSError:
-        controller.events.add(events.SAVE_FAILED)
-        return
-    # A button that is stuck must not restart the controller every ten seconds.
-    if changed:
-        controller.events.add(events.CREDENTIALS_CLEARED)
-        controller.restart()

@@ -6,6 +6,7 @@ from app.settings import schema
 from app.settings.values import checked, octets
 
 if False:  # types only
+    from collections.abc import Container
     from typing import Any
 
     from app.settings.store import Store
@@ -38,10 +39,11 @@ def resolve(store: "Store", changes: "dict[str, Any]", internal: bool) -> "dict[
     }
 
 
-def defaults(board_name: "str | None") -> "dict[str, Any]":
+def defaults(board_name: "str | None", keys: "Container[str] | None" = None) -> "dict[str, Any]":
     return {
         key: board_name if flags & schema.BOARD_NAME else default
         for key, _, _, _, default, flags in schema.settings()
+        if keys is None or key in keys
     }
 
 

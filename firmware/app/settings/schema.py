@@ -3,7 +3,8 @@
 The extended map numbers choices by their position, so a new choice goes at the end.
 """
 
-from vacuum import presets, units
+from app.transient import borrowed
+from vacuum import units
 
 if False:  # types only
     from collections.abc import Iterator
@@ -27,6 +28,13 @@ _TWO_WAY_PINS = (2, 4, 5, 13, 14, 15, 16, 17, 18, 19, 21, 22, 23, 25, 26, 27, 32
 _INPUT_PINS = _TWO_WAY_PINS + (34, 35, 36, 37, 38, 39)
 _ADC1_PINS = (32, 33, 34, 35, 36, 37, 38, 39)
 _BAUD_RATES = (1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200)
+
+
+def _gauges() -> "Any":
+    # The names alone, so that the curves do not stay in the heap beside the schema.
+    with borrowed("vacuum.presets") as presets:
+        return presets.NAMES
+
 
 # "choice" and "pin" accept one of a tuple; "integer" and "number" a range; "text" and
 # "hostname" a range of lengths in bytes; "address" an IPv4 address; "flag" true or false.
@@ -76,7 +84,7 @@ _DEVICE: "tuple[Setting, ...]" = (
 )
 
 _EACH_CHANNEL: "tuple[Setting, ...]" = (
-    ("gauge", "Gauge", "choice", presets.NAMES, "tpr280", 0),
+    ("gauge", "Gauge", "choice", _gauges(), "tpr280", 0),
     ("table", "", "text", (1, 32), "", INTERNAL | OPTIONAL),
     ("full_scale", "Manometer full scale, mbar", "number", (0.001, 100000), 1000.0, 0),
     ("divider", "Divider ratio", "number", (1, 50), 4.3, 0),
@@ -105,3 +113,7 @@ def find(key: str) -> "Setting | None":
         if setting[0] == name:
             return setting
     return None
+
+
+def public(values: "dict[str, Any]") -> "dict[str, Any]":
+    return {row[0]: values[row[0]] for row in settings() if not row[5] & (SECRET | INTERNAL)}

@@ -4,7 +4,7 @@ from app.measure.gauge import snap_limits
 from app.transient import borrowed
 
 if False:  # types only
-    from collections.abc import Callable, Iterable
+    from collections.abc import Callable, Container
     from typing import Any
 
     from app.controller import Hold
@@ -41,8 +41,7 @@ class Store:
     def public(self) -> "dict[str, Any]":
         """Every setting that is neither secret nor internal."""
         with borrowed("app.settings.schema") as schema:
-            hidden = schema.SECRET | schema.INTERNAL
-            return {row[0]: self[row[0]] for row in schema.settings() if not row[5] & hidden}
+            return schema.public(self.values)  # type: ignore[no-any-return]
 
     def check(self, changes: "dict[str, Any]", internal: bool = False) -> "dict[str, Any]":
         """What `update` would change, snapped limits included. Raises Refusal."""
@@ -77,11 +76,10 @@ class Store:
             watcher(changed)
         return changed
 
-    def reset(self, keys: "Iterable[str] | None" = None) -> "list[str]":
+    def reset(self, keys: "Container[str] | None" = None) -> "list[str]":
         """Put these settings, or all of them, back to their defaults."""
         with borrowed("app.settings.change") as change:
-            defaults = change.defaults(self.board_name)
-        return self.update({key: defaults[key] for key in keys or defaults}, internal=True)
+            return self.update(change.defaults(self.board_name, keys), internal=True)
 
     def _is_plain_limit(self, key: str, value: object) -> bool:
         is_limit = key in self.values and key[4:] in ("high", "low") and key not in self.kept

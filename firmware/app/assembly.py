@@ -1,0 +1,46 @@
+"""Builds the controller's parts, once. Borrowed, so whatever stays is imported by `app.startup`."""
+
+import os
+
+from app import events, files, hardware
+from app.bus.port import Port
+from app.controller import Controller
+from app.measure.meter import Meter
+from app.settings.store import Store
+from app.update import slots
+
+if False:  # types only
+    from machine import WDT
+
+_RESET_CAUSES = {1: "power on", 2: "restart", 3: "watchdog", 4: "deep sleep", 5: "soft reset"}
+
+
+def assemble(slot: str, watchdog: "WDT") -> Controller:
+    manifest = slots.describe(slot)
+    controller = Controller(slot, manifest["version"], manifest["build"], watchdog)
+    controller.feed()
+    if not files.exists(files.DATA):
+        os.mkdir(files.DATA)
+    name = "vacgauge-" + hardware.serial_number()[-6:]
+    controller.store = Store(files.DATA, name, controller.hold)
+    controller.hardware = hardware.build(controller.store)
+
+    log = controller.events = events.Events(files.DATA, controller.hold)
+    log.add(events.RESET, _RESET_CAUSES.get(controller.hardware.reset_cause, "unknown"))
+    controller.show_settings_warnings()
+    controller.store.watch(controller.show_settings_warnings)
+    log.save()
+
+    controller.feed()
+    controller.meter = Meter(controller)
+    controller.bus = Port(controller)
+    controller.feed()
+    return controller
+
+
+def services(store: Store) -> "list[tuple[str, str]]":
+    """The module and function of each task that runs beside the bus. A new one goes here."""
+    wanted = [("app.wifi.manager", "run"), ("app.web.server", "serve")]
+    if store["modbus.tcp"]:
+        wanted.append(("app.plant.tcp", "serve"))
+    return wanted + [("app.update.trial", "confirm")]
