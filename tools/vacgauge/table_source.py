@@ -93,8 +93,7 @@ def _as_csv(rows: list[tuple[Any, ...]]) -> bytes:
         cells = [_cell(value) for value in row]
         while cells and not cells[-1]:
             cells.pop()
-        # Two cells at least, or a title would be taken for columns between spaces.
-        writer.writerow(cells + [""] if len(cells) == 1 else cells)
+        writer.writerow(cells)
     return text.getvalue().encode()
 
 

@@ -35,7 +35,8 @@ class Converter:
 
     def read(self, index: int) -> "int | None":
         """This head's input in microvolts, or None if it was only started. Raises OSError."""
-        i2c, address, config, reply = self._i2c, self._address, self._config, self._reply
+        i2c, address = self._i2c, self._address
+        config, reply = self._config, self._reply
         converting, self._converting = self._converting, -1
         microvolts = None
         if converting == index:

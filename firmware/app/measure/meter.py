@@ -5,8 +5,7 @@ from time import ticks_add, ticks_diff, ticks_ms
 from micropython import const
 
 from app import events
-from app.errors import Refusal
-from app.measure import gauge
+from app.measure import gauge  # noqa: F401  (It keeps the tables, so no loan may drop it.)
 from app.measure.channel import FAULT, Channel
 from app.measure.trend import Trend
 from app.transient import borrowed
@@ -58,21 +57,10 @@ class Meter:
     def configure(self) -> None:
         """Take the settings as they are now. If memory is short, `tick` tries again."""
         try:
-            tables, damaged = [], False
-            for prefix in ("ch1.", "ch2."):
-                try:
-                    table = gauge.load(self._store.values.get, prefix, self._store.folder, True)
-                except Refusal:
-                    table, damaged = None, True
-                tables.append(table)
-            self._events.set(events.TABLE_DAMAGED, damaged)
-            with borrowed("app.measure.setup") as setup:
-                self._configured = False  # No sample may meet half of the new constants.
-                for index, channel in enumerate(self.channels):
-                    setup.configure(channel, index, tables[index], self._store, self._converter)
-                    channel.take(channel.input, 0)
-                self._configured = True
-        except (MemoryError, ImportError):  # A full heap can make a module look missing.
+            self._configure()
+        except MemoryError:
+            self._configured = False
+        except ImportError:  # A full heap can make a module look missing.
             self._configured = False
 
     def tick(self) -> None:
@@ -92,6 +80,15 @@ class Meter:
         while ticks_diff(ticks_ms(), self._second) >= 0:
             self._second = ticks_add(self._second, 1000)
             self.trend.add(self.channels)
+
+    def _configure(self) -> None:
+        with borrowed("app.measure.setup") as setup:
+            tables = setup.load_tables(self._store, self._events)
+            self._configured = False  # No sample may meet half of the new constants.
+            for index, channel in enumerate(self.channels):
+                setup.configure(channel, index, tables[index], self._store, self._converter)
+                channel.take(channel.input, 0)
+            self._configured = True
 
     def _follow(self, changed: "list[str]") -> None:
         if any(key == "unit" or key.startswith("ch") for key in changed):

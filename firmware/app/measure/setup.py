@@ -2,6 +2,9 @@
 
 import struct
 
+from app import events
+from app.errors import Refusal
+from app.measure import gauge
 from vacuum import level, units
 from vacuum.fixed import ONE
 
@@ -15,6 +18,18 @@ if False:  # types only
 _LOWEST, _HIGHEST = -2e6, 17e6
 # An open lead can be told from a bare sensor's lowest signal if that is at least this.
 _CLEAR_OF_ZERO = 50e3
+
+
+def load_tables(store: "Store", log: "events.Events") -> "list[Table | None]":
+    tables, damaged = [], False
+    for prefix in ("ch1.", "ch2."):
+        try:
+            tables.append(gauge.load(store.values.get, prefix, store.folder, keep=True))
+        except Refusal:
+            tables.append(None)
+            damaged = True
+    log.set(events.TABLE_DAMAGED, damaged)
+    return tables
 
 
 def configure(

@@ -39,7 +39,8 @@ class Reader:
         numbers = [cells.number(cell) for cell in row]
         if not any(numbers):
             found = header.read(header.regroup(text) if separator == " " else row, line)
-            if found:
+            # A comment is prose unless it gives both units.
+            if found and not (is_comment and "" in found):
                 return self._take_header(found, line, is_comment)
         if not is_comment and _is_row(text, separator != " " and any(numbers)):
             return self._take_row(line, row, numbers, separator)
@@ -104,7 +105,7 @@ def _is_row(text: str, has_number_cell: bool) -> bool:
     """Generous, so that a row with a typing error is refused and not skipped as a title."""
     if has_number_cell or text.lstrip(' \t"|;,+-.<>')[:1].isdigit():
         return True
-    letters = sum(character.isalpha() for character in text if character not in "eEf")
+    letters = sum(character.isalpha() for character in text if character not in "eEfO")
     return letters <= 2 and _has_digit(text)
 
 

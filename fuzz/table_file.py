@@ -1,0 +1,62 @@
+"""Fuzzes the table-file parser: any bytes give a refusal, or a table that the meter can use."""
+
+import sys
+
+import atheris
+
+with atheris.instrument_imports(include=["vacuum"]):
+    from vacuum import rows
+    from vacuum.table import Table
+    from vacuum.table_file import MAX_POINTS, TableFileError
+    from vacuum.table_file.meaning import interpret
+    from vacuum.table_file.reader import Reader
+
+# Random bytes rarely make a table, so the first byte chooses a form for the rest to go into.
+_FORMS = (
+    (b"", b""),
+    (b"volts,mbar\n0.2,0.001\n", b"\n9.5,1000"),
+    (b"Druck [Pa];U [mV]\r\n1e5;9000\r\n", b"\r\n0,1;10,5\r\n"),
+    (b"Output V   Pressure Torr\n0.1  0\n", b"\n9  760\n"),
+    (b"{10.0f, 0.001f}, {", b"}, // last\n{9000.0f, 1000.0f}"),
+    (b"1,10,0.001,0.1\n", b"\n9,9000,1000,1e5\nNo.,mV,mbar,Pa"),
+    (b"", b"\n8\t100\n9\t1,000\n"),
+    (b"\xff\xfe", "\n8\t100\n9\t1000\n".encode("utf-16-le")),
+)
+
+
+def parse(content: bytes, piece: int) -> "Table | str":
+    reader = Reader()
+    try:
+        for start in range(0, len(content), piece):
+            reader.feed(content[start : start + piece])
+        return interpret(reader.finish())[0]
+    except TableFileError as error:
+        return str(error)
+
+
+def outcome(result: "Table | str") -> object:
+    return result if isinstance(result, str) else list(rows.points(result))
+
+
+def check(data: bytes) -> None:
+    if not data:
+        return
+    before, after = _FORMS[data[0] % len(_FORMS)]
+    content = before + data[1:] + after
+    table = parse(content, 4096)
+    assert outcome(table) == outcome(parse(content, 1 + data[0] // 32)), "cuts matter"
+    if isinstance(table, str):
+        return
+    signals, levels = list(table.signals), list(table.levels)
+    assert 2 <= len(levels) <= MAX_POINTS
+    assert levels == sorted(set(levels))
+    assert sorted(set(signals)) in (signals, signals[::-1])
+    assert abs(signals[-1] - signals[0]) <= 1 << 24
+    assert [table.level_at(signal) for signal in signals] == levels
+    download = "".join(rows.csv(rows.points(table))).encode()
+    assert outcome(parse(download, 4096)) == outcome(table), "the download differs"
+
+
+if __name__ == "__main__":
+    atheris.Setup([*sys.argv, "-max_len=256"], check)
+    atheris.Fuzz()
