@@ -51,7 +51,12 @@ def test_one_odd_name_never_hides_the_other_networks(board):
     for rssi, name in enumerate(['a"b', b"\xff\xfe", "", "<b>x</b>", b"\xed\xa0\x80"]):
         switch(board, "on", name, "some key", -50 - rssi)
     networks = client(board).get("/api/wifi/networks").json()["networks"]
-    assert [each["ssid"] or each["hex"] for each in networks] == ['a"b', "fffe", "<b>x</b>", "eda080"]
+    assert [each["ssid"] or each["hex"] for each in networks] == [
+        'a"b',
+        "fffe",
+        "<b>x</b>",
+        "eda080",
+    ]
 
 
 def test_the_bus_answers_and_relays_switch_during_a_scan(make_board):
@@ -69,7 +74,9 @@ def test_credentials_are_kept_only_once_they_have_worked(board):
     switch(board, "on", name, key)
     good = {"wifi.ssid": name, "wifi.password": key}
     assert "in range" in try_network(board, {**good, "wifi.ssid": "absent"})
-    assert "password was not accepted" in try_network(board, {**good, "wifi.password": "not the key"})
+    assert "password was not accepted" in try_network(
+        board, {**good, "wifi.password": "not the key"}
+    )
     assert board.saved_settings()["wifi.ssid"] == ""
     assert try_network(board, good) is None
     assert good.items() <= board.saved_settings().items()

@@ -1,8 +1,12 @@
-"""From request to reply. Pages and polled routes are served here, all others are borrowed."""
+"""From request to reply. Pages and polled routes are served here, all others are borrowed.
+
+microdot parses the request and writes the reply. Its router is not used: each route would cost a
+regular expression and half a kilobyte of heap.
+"""
 
 import sys
 
-from microdot import Microdot, Request, Response
+from microdot import Request, Response
 from micropython import const
 
 from app.errors import Refusal
@@ -19,12 +23,10 @@ _MAX_LENGTH = const(1 << 29)
 _LOCAL_DOMAINS = ("", "local", "lan", "home.arpa", "internal")
 
 
-class Site(Microdot):
+class Site:
     def __init__(self, controller: "Controller") -> None:
-        super().__init__()
         Request.max_body_length = 0  # handlers read the body, once the password is checked
-        Request.max_content_length = _MAX_LENGTH
-        self.controller = controller
+        self._controller = controller
         self.logins: dict[str, Any] = {}  # what app.web.auth remembers between its visits
         self._uploading = False
 
@@ -34,7 +36,10 @@ class Site(Microdot):
         except Refusal as refusal:
             response = _refuse(refusal)
         else:
-            response = await self.dispatch_request(request)
+            response = await self._handle(request)
+            if not isinstance(response, Response):
+                response = Response(response)
+            response.is_head = request.method == "HEAD"
         response.headers["Cache-Control"] = "no-cache"
         response.headers["X-Content-Type-Options"] = "nosniff"
         try:
@@ -46,7 +51,7 @@ class Site(Microdot):
 
     async def _read_head(self, client: "Any", peer: "tuple[str, int]") -> Request:
         try:
-            request = await Request.create(self, client, client, peer)
+            request = await Request.create(self, client, client, peer)  # type: ignore[arg-type]
         except (ValueError, IndexError, AttributeError):  # the last: a negative Content-Length
             request = None
         if request is None:
@@ -58,18 +63,13 @@ class Site(Microdot):
         client.unread = request.content_length
         return request
 
-    def find_route(self, req: "Any") -> "Any":
-        # microdot's own routes cost a regular expression and half a kilobyte of heap each.
-        req.url_args = {}
-        return self._handle, "", None
-
     async def _handle(self, request: Request) -> "Any":
         try:
             if not self._is_ours(request.headers.get("Host") or "localhost"):
                 with borrowed("app.web.portal") as portal:
-                    return portal.redirect(request, self.controller)
+                    return portal.redirect(request, self._controller)
             reading = request.method in ("GET", "HEAD")
-            return (reading and live.serve(request, self.controller)) or await self._call(request)
+            return (reading and live.serve(request, self._controller)) or await self._call(request)
         except Refusal as refusal:
             response = _refuse(refusal)
             # With a challenge, a browser would cover our sign-in form with its own.
@@ -84,7 +84,7 @@ class Site(Microdot):
 
     async def _call(self, request: "Any") -> "Any":
         with borrowed("app.web.routes") as routes:
-            module_name, name, arguments, upload = routes.admit(request, self.controller)
+            module_name, name, arguments, upload = routes.admit(request, self._controller)
         del routes  # or it would stay in the heap for the whole of an upload
         if upload:
             if self._uploading:
@@ -92,7 +92,7 @@ class Site(Microdot):
             self._uploading = request.stream.uploading = True
         try:
             with borrowed(module_name) as module:
-                return await getattr(module, name)(request, self.controller, *arguments)
+                return await getattr(module, name)(request, self._controller, *arguments)
         finally:
             if upload:
                 self._uploading = False
@@ -106,7 +106,8 @@ class Site(Microdot):
             or name == "localhost"
             or name.replace(".", "").isdigit()
             or (
-                first == self.controller.store["wifi.hostname"].lower() and domain in _LOCAL_DOMAINS
+                first == self._controller.store["wifi.hostname"].lower()
+                and domain in _LOCAL_DOMAINS
             )
         )
 

@@ -2,7 +2,6 @@
 
 import asyncio
 
-import network
 from micropython import const
 
 from app import events
@@ -37,14 +36,9 @@ class Wifi:
 
     async def run(self) -> None:
         store = self.controller.store
-        network.hostname(store["wifi.hostname"])
-        self.access_point.active(True)
-        # The key alone would leave it open.
-        key = store["ap.password"]
-        security = network.WLAN.SEC_WPA2 if key else network.WLAN.SEC_OPEN
-        self.access_point.config(ssid=store["ap.ssid"], key=key, security=security)
-        self.ap_address = self.access_point.ifconfig()[0]
-        self.station.active(True)
+        with borrowed("app.wifi.radio") as radio:
+            radio.switch_on(self)
+        del radio
         self.controller.wifi = self
         responder = asyncio.create_task(dns.serve(self.ap_address))
         store.watch(self._notice)
@@ -87,8 +81,8 @@ class Wifi:
         await responder
 
     async def _join(self) -> None:
-        with borrowed("app.wifi.station") as station:
-            await station.join(self)
+        with borrowed("app.wifi.radio") as radio:
+            await radio.join(self)
 
     def has_guest(self) -> bool:
         return bool(self.access_point.active() and self.access_point.isconnected())

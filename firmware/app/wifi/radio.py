@@ -1,4 +1,4 @@
-"""One attempt to join a network: the saved one, or one on trial."""
+"""Switching the radio on, and one attempt to join a network: the saved one, or one on trial."""
 
 import asyncio
 
@@ -18,6 +18,18 @@ _STEPS = const(200)
 _STALE_STEPS = const(90)  # by then the driver has searched three times
 _REPLY_LEAVES_MS = const(300)
 _INTERRUPTED = "the attempt was interrupted"
+
+
+def switch_on(wifi: "Wifi") -> None:
+    store = wifi.controller.store
+    network.hostname(store["wifi.hostname"])
+    wifi.access_point.active(True)
+    # The key alone would leave it open.
+    key = store["ap.password"]
+    security = network.WLAN.SEC_WPA2 if key else network.WLAN.SEC_OPEN
+    wifi.access_point.config(ssid=store["ap.ssid"], key=key, security=security)
+    wifi.ap_address = wifi.access_point.ifconfig()[0]
+    wifi.station.active(True)
 
 
 async def join(wifi: "Wifi") -> None:
@@ -104,7 +116,9 @@ async def _outcome(station: "Any", stale: int, must_stop: "Callable[[], bool]") 
             stale = 0
             if status not in (network.STAT_IDLE, network.STAT_CONNECTING) and not _joined(station):
                 break
-    return "the network gave no address: does it have DHCP?" if _joined(station) else _reason(status)
+    return (
+        "the network gave no address: does it have DHCP?" if _joined(station) else _reason(status)
+    )
 
 
 def _joined(station: "Any") -> bool:
