@@ -13,6 +13,8 @@ from pathlib import Path
 _UNSET = termios.B50
 _RATES = {getattr(termios, n): int(n[1:]) for n in dir(termios) if n[0] == "B" and n[1:].isdigit()}
 _ODD_RATE = 14400  # Linux reports all rates outside its list alike
+_BUFFER = 1 << 20  # for a client that is slow to read
+_INPUT_EDGES = select.EPOLLIN | select.EPOLLET
 
 
 class SerialPort:
@@ -21,6 +23,8 @@ class SerialPort:
         self.link = link
         self._on_input = on_input
         self._unread = False
+        self._waiting = bytearray()
+        self._events = _INPUT_EDGES
         self._master, slave = os.openpty()
         self._name = os.ttyname(slave)
         tty.setraw(slave)
@@ -33,7 +37,7 @@ class SerialPort:
         self._status.register(self._master, select.POLLIN)
         # A pty with no client is always "readable", so only edges may wake the loop.
         self._edges = select.epoll()
-        self._edges.register(self._master, select.EPOLLIN | select.EPOLLET)
+        self._edges.register(self._master, self._events)
         asyncio.get_running_loop().add_reader(self._edges, self._wake)
         link.unlink(missing_ok=True)
         link.symlink_to(self._name)
@@ -42,10 +46,13 @@ class SerialPort:
         self._edges.poll(0)
         if self._unread and self._is(select.POLLHUP):
             self._unread = False
+            self._waiting.clear()
             with suppress(OSError):
                 slave = os.open(self._name, os.O_RDWR | os.O_NOCTTY)
                 termios.tcflush(slave, termios.TCIFLUSH)
                 os.close(slave)
+        if self._waiting:
+            self._flush()
         self._on_input()
 
     def _is(self, condition: int) -> bool:
@@ -63,8 +70,16 @@ class SerialPort:
     def write(self, data: bytes) -> None:
         if not self._is(select.POLLHUP):
             self._unread = True
-            with suppress(OSError):
-                os.write(self._master, data)
+            self._waiting += data[: _BUFFER - len(self._waiting)]
+            self._flush()
+
+    def _flush(self) -> None:
+        with suppress(OSError):
+            del self._waiting[: os.write(self._master, self._waiting)]
+        events = _INPUT_EDGES | (select.EPOLLOUT if self._waiting else 0)
+        if events != self._events:
+            self._events = events
+            self._edges.modify(self._master, events)
 
     def baud(self) -> "int | None":
         speed = termios.tcgetattr(self._master)[5]

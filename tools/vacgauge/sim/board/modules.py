@@ -32,6 +32,7 @@ if False:  # types only
     from typing import Any
 
 _EPOCH_2000 = 946_684_800
+_MOST_POLLED = 16
 _UNIX_ONLY = ("argparse", "ffi", "termios", "board", "btree")
 # These names would reach the unix port's own modules.
 _ALIASES = ("uerrno", "umachine", "uos", "uselect", "usocket", "usys", "utime")
@@ -68,6 +69,11 @@ class _Sys:
 class _Poll:
     def __init__(self) -> None:
         self._poll = poll = select.poll()
+        # The unix port crashes if its table of descriptors moves while it also holds an object
+        # that has none. The table never shrinks, so it is grown now.
+        for change in (poll.register, poll.unregister):
+            for descriptor in range(_MOST_POLLED):
+                change(descriptor)
         self.register, self.unregister, self.modify = poll.register, poll.unregister, poll.modify
 
     def poll(self, timeout: int = -1) -> "Any":
