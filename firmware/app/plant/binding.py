@@ -1,25 +1,33 @@
 """Ties each entry of the table to the object that holds its value. Needed only at the start."""
 
+import sys
 from array import array
+from time import ticks_ms
 
 from app.measure import registers as measured
-from app.plant import extended, table
-from app.settings import schema
+from app.plant import extended
+from app.transient import borrowed
 
 if False:  # types only
     from typing import Any
 
     from app.plant.extended import ExtendedMap
+    from app.plant.table import Register
 
 
 def bind(registers: "ExtendedMap") -> None:
-    """Fill the map's columns. A gap gets a row too, so that each row ends where the next starts."""
-    rows: dict[int, tuple[Any, ...]] = {}
-    gap = (None, "live", None, None)
-    for register in table.registers():
-        rows[register.address] = (register.kind, register.role) + _source(registers, register)
-        rows.setdefault(register.end, gap)
-    rows[0] = gap
+    registers.product = "vacgauge"
+    registers.runtime = "{}.{}.{}".format(*sys.implementation.version)
+    registers.identity = (b"vacgauge project", b"vacgauge", registers.controller.version.encode())
+    registers.calibration = bytearray(2)
+    registers.trial_began, registers.trial_left_s = ticks_ms(), 0
+
+    rows = _rows(registers)
+    # Only now, since the table and the schema are too large to be in the heap together.
+    with borrowed("app.settings.schema") as schema:
+        for row in rows.values():
+            if row[0] == "enum":
+                row[2] = schema.find(row[3])[3]
     starts = sorted(rows)
     registers.starts = array("H", starts)
     registers.kinds, registers.roles, registers.holders, registers.keys = (
@@ -27,15 +35,25 @@ def bind(registers: "ExtendedMap") -> None:
     )
 
 
-def _source(registers: "ExtendedMap", register: table.Register) -> "tuple[Any, Any]":
+def _rows(registers: "ExtendedMap") -> "dict[int, list[Any]]":
+    """By address. A gap gets a row too, so that each row ends where the next one starts."""
+    gap: list[Any] = [None, "live", None, None]
+    rows = {0: gap}
+    with borrowed("app.plant.table") as table:
+        for entry in table.registers():
+            holder, key = _source(registers, entry)
+            rows[entry.address] = [entry.kind, entry.role, holder, key]
+            rows.setdefault(entry.end, gap)
+    return rows
+
+
+def _source(registers: "ExtendedMap", register: "Register") -> "tuple[Any, Any]":
     """The holder and key, as `ExtendedMap.put` understands them."""
     source = register.source
     if register.role in ("command", "spare"):
         return source, max(0, register.channel - 1)
     if register.role == "setting":
-        setting = schema.find(source)
-        assert setting
-        return setting[3] if register.kind == "enum" else None, source
+        return None, source
     if source.startswith("store."):
         return registers.controller.store, source[6:]
 

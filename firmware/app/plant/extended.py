@@ -1,14 +1,12 @@
 """Serves the registers of `app.plant.table`. Reading the process block allocates nothing."""
 
 import asyncio
-import sys
 from array import array
 from struct import pack_into
 
 from micropython import const
 
 from app.measure.registers import decimal
-from app.plant.line_trial import LineTrial
 from app.transient import borrowed
 from modbus_rtu.functions import ILLEGAL_ADDRESS
 
@@ -20,33 +18,41 @@ if False:  # types only
     from modbus_rtu.functions import Frame
 
 NAN = b"\x7f\xc0\0\0"
-WIDE = ("float", "uint32")
+_WIDE = ("float", "uint32")
 # An order's position here is what the index of each byte is XORed with.
-ORDERS = ("ABCD", "BADC", "CDAB", "DCBA")
+_ORDERS = ("ABCD", "BADC", "CDAB", "DCBA")
 
 _ARRAYS = (array, bytearray)
 _TICK_MS = const(250)
-_LOG_ENTRIES = const(40)
 
 
 class ExtendedMap:
-    # One column each, by row. `app.plant.binding` fills them; a gap is a row of kind None.
+    """`app.plant.binding` fills it, so that the code for that does not stay in the heap."""
+
+    # One column each, by row. A gap is a row of kind None.
     starts: "array[int]"
     kinds: "tuple[Any, ...]"
     roles: "tuple[Any, ...]"
     holders: "tuple[Any, ...]"
     keys: "tuple[Any, ...]"
 
+    # Values that only this map has.
+    identity: "tuple[bytes, ...]"  # for functions 17 and 43
+    product: str
+    runtime: str
+    calibration: bytearray  # each channel's status
+    trial_began: "Any"  # ticks_ms
+    trial_left_s: int
+    log_codes: bytearray
+    log_repeats: "array[int]"
+    log_times: "array[int]"
+
     def __init__(self, controller: "Controller") -> None:
         self.controller = controller
         self.store = controller.store
-        self.product = "vacgauge"
-        self.runtime = "{}.{}.{}".format(*sys.implementation.version)
-        self.identity = (b"vacgauge project", b"vacgauge", controller.version.encode())
-        self.calibration = bytearray(2)
-        self.trial = LineTrial(controller)
-        self._copy_log()
         self._value = bytearray(4)
+        self._events_copied = -1
+        self._copy_log()
         with borrowed("app.plant.binding") as binding:
             binding.bind(self)
 
@@ -71,12 +77,12 @@ class ExtendedMap:
         if not kinds[row]:
             return ILLEGAL_ADDRESS
         row = first
-        order = ORDERS.index(self.store["modbus.order"])
+        order = _ORDERS.index(self.store["modbus.order"])
         for address in range(start, start + count):
             if address == starts[row + 1]:
                 row += 1
             word = address - starts[row]
-            if kinds[row] in WIDE:
+            if kinds[row] in _WIDE:
                 if address == start or not word & 1:
                     self.put(row, word >> 1, value)
                 byte = 2 * (word & 1) ^ order
@@ -135,7 +141,7 @@ class ExtendedMap:
             return ILLEGAL_ADDRESS
         if "live" in self.roles[first:past]:
             return ILLEGAL_ADDRESS
-        order = ORDERS.index(self.store["modbus.order"])
+        order = _ORDERS.index(self.store["modbus.order"])
         # Many PLCs write the same values in every cycle; that must cost no import.
         differing = []
         for row in range(first, past):
@@ -151,23 +157,25 @@ class ExtendedMap:
             return writes.apply(self, differing)  # type: ignore[no-any-return]
 
     async def run(self) -> None:
-        """Keep the copy of the log fresh, and end a line trial."""
-        events = self.controller.events
-        copied = -1
+        """Keep the copy of the log fresh, and see a line trial to its end."""
         while True:
-            self.trial.tick()
-            if copied != (total := sum(events.counts)):
-                copied = total
-                self._copy_log()
-            await asyncio.sleep_ms(_TICK_MS)
+            if self.trial_left_s or self.store["modbus.fallback"]:
+                with borrowed("app.plant.line_trial") as trial:
+                    while trial.goes_on(self):
+                        await self._tick()
+                trial = None  # or this frame would keep the module
+            await self._tick()
+
+    async def _tick(self) -> None:
+        self._copy_log()
+        await asyncio.sleep_ms(_TICK_MS)
 
     def _copy_log(self) -> None:
-        # Callbacks cannot read flash.
-        codes = bytearray(_LOG_ENTRIES)
-        repeats, times = array("H", bytes(2 * _LOG_ENTRIES)), array("I", bytes(4 * _LOG_ENTRIES))
-        for index, entry in zip(range(_LOG_ENTRIES), self.controller.events.entries()):
-            times[index], codes[index], repeats[index] = entry[0], entry[1], min(entry[2], 0xFFFF)
-        self.log_codes, self.log_repeats, self.log_times = codes, repeats, times
+        total = sum(self.controller.events.counts)
+        if total != self._events_copied:
+            with borrowed("app.plant.log_copy") as log_copy:
+                log_copy.refresh(self)
+            self._events_copied = total
 
 
 def _copy_float(source: "bytes | bytearray", at: int, out: bytearray) -> None:

@@ -118,7 +118,7 @@ _TABLE = """
     Total operating time in seconds; a power cut may lose up to an hour
 3344       reset_cause     uint16     live     hardware.reset_cause
     Cause of the start: 1 power on, 2 restart, 3 watchdog, 4 deep sleep, 5 soft reset
-3345       line_trial_s    uint16     live     map.trial.seconds_left
+3345       line_trial_s    uint16     live     map.trial_left_s
     Seconds until unconfirmed line settings revert; 0 if they are permanent
 
 == Event log

@@ -5,7 +5,7 @@ from struct import pack
 from app import events
 from app.bus.classic import limit_at
 from app.errors import Refusal
-from app.plant import commands
+from app.plant import commands, line_trial
 from app.plant.extended import NAN
 from modbus_rtu.functions import DEVICE_BUSY, DEVICE_FAILURE, ILLEGAL_VALUE
 
@@ -27,7 +27,7 @@ def apply(registers: "ExtendedMap", differing: "list[tuple[int, bytes]]") -> int
         if code := _check_commands(registers, wanted["command"]):
             return code
         if wanted["setting"]:
-            registers.trial.update({key: value for _, key, value in wanted["setting"]})
+            line_trial.update(registers, {key: value for _, key, value in wanted["setting"]})
     except Refusal:
         return ILLEGAL_VALUE
     except OSError:
