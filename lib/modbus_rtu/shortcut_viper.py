@@ -1,6 +1,6 @@
 """The two things that a bus carries nearly all the time, served without the framer.
 
-They are another slave's read and a read of published values, each whole and by itself.
+They are another slave's read and a read of published values, each frame whole and by itself.
 `Slave.receive_plainly` gives the same replies and counts.
 """
 
@@ -10,7 +10,7 @@ from micropython import const
 if False:  # types only
     from typing import Any
 
-    ptr8 = ptr16 = ptr32 = Any
+    ptr8 = ptr16 = ptr32 = uint = Any
 
 # Words of `Slave.state`. Viper needs them as constants of its own module.
 _REQUESTS = const(0)
@@ -21,67 +21,72 @@ _READY = const(7)
 _ECHO = const(8)
 _CAREFUL = const(9)
 _FIRST = const(10)
-_STOP = const(11)
+_PUBLISHED = const(11)
 _HEARD_IDS = const(12)
 _WRAP = const(0x3FFFFFFF)
 
 
-@micropython.viper
-def receive(slave, stream):
-    # Needs a `readinto` that returns no more than its buffer holds.
-    inbox, words, steps = slave._parts
-    count = stream.readinto(inbox)
-    if not count:
-        return
-    data = ptr8(inbox)
-    state = ptr32(words)
-    table = ptr16(steps)
-    size = int(count)
-    unit = data[0]
-    crc = 0xFFFF
-    # Function 03 or 04, with a request's length or a reply's.
-    is_read = uint(data[1] - 3) < uint(2) and uint(unit - 1) < uint(247)
-    if is_read and (size == 8 or (size > 6 and size & 1 and size == 5 + data[2])):
+def receiver(slave: "Slave", inbox: memoryview, words: "Words", steps: "Words") -> "Receive":
+    """`Slave.receive`. A closure reaches its buffers far faster than a method would."""
+
+    # Four outer variables at most, or each call allocates; and no globals, which cost a `try`.
+    @micropython.viper
+    def receive(stream):  # type: ignore[no-untyped-def]
+        # Needs an inbox at an even address, and a `readinto` that returns no more than it holds.
+        count = stream.readinto(inbox)
+        if not count:
+            return
+        size = int(count)
+        data = ptr8(inbox)
+        state = ptr32(words)
+        unit = data[0]
+        # Only function 03 or 04 of IDs 1 to 247, with the length of a request or of a reply.
+        if state[_CAREFUL] or uint(data[1] - 3) > uint(1) or uint(unit - 1) > uint(246):
+            return slave.take(stream, count)
+        if size != 8 and size != data[2] + 5:
+            return slave.take(stream, count)
+        # The CRC, two bytes at a time, which are little-endian both here and on the line.
+        table = ptr16(steps)
+        pair = ptr16(data)
+        stop = uint(data) + uint(size - 3)
+        crc = pair[0] ^ 0xFFFF
+        while uint(pair) < stop:
+            crc = table[crc & 0xFF] ^ (crc >> 8)
+            pair = ptr16(int(pair) + 2)
+            crc = table[crc & 0xFF] ^ (crc >> 8) ^ pair[0]
+        if size & 1:
+            crc = table[crc & 0xFF] ^ (crc >> 8) ^ (data[size - 1] << 8)
+        if crc:
+            return slave.take(stream, count)
+        if unit != state[_UNIT]:
+            state[_FOREIGN] = (state[_FOREIGN] + 1) & _WRAP
+            state[_HEARD_IDS + (unit >> 4)] |= 1 << (unit & 15)
+            return
+
+        # A request to us. Needs a frame of 256 bytes, and no more than 124 registers between
+        # _FIRST and _STOP, all of them in the published values.
+        start = (data[2] << 8 | data[3]) - state[_FIRST]
+        size = (data[4] << 8 | data[5]) if size == 8 and data[1] == 3 else 0
+        if size == 0 or (start | size) & 1 or start < 0 or start + size > state[_PUBLISHED]:
+            return slave.take(stream, count)
+        data = ptr8(slave.frame)
+        values = ptr8(int(ptr8(slave.published)) + 2 * start - 3)
+        data[0] = unit
+        data[1] = 3
+        data[2] = 2 * size
+        size = 3 + 2 * size
+        crc = 0xFFFF
         for at in range(size):
-            crc = (crc >> 8) ^ table[(crc ^ data[at]) & 0xFF]
-    if crc != 0 or state[_CAREFUL] != 0:
-        slave.take(stream, count)
-    elif unit != state[_UNIT]:
-        state[_FOREIGN] = (state[_FOREIGN] + 1) & _WRAP
-        state[_HEARD_IDS + (unit >> 4)] |= 1 << (unit & 15)
-        state[_READY] = 0
-        state[_ECHO] = 0
-    elif size != 8 or data[1] != 3 or not _read(slave, inbox, words, steps):
-        slave.take(stream, count)
+            if at >= 3:
+                data[at] = values[at]
+            crc = table[(crc ^ data[at]) & 0xFF] ^ (crc >> 8)
+        data[size] = crc
+        data[size + 1] = crc >> 8
+        state[_REQUESTS] = (state[_REQUESTS] + 1) & _WRAP
+        state[_READY] = state[_CAREFUL] = size + 2
+        if slave.on_reply(size + 2):  # then what `Slave.sent` does
+            state[_REPLIES] = (state[_REPLIES] + 1) & _WRAP
+            state[_READY] = state[_CAREFUL] = 0
+            state[_ECHO] = size + 2
 
-
-@micropython.viper
-def _read(slave, request: ptr8, state: ptr32, table: ptr16) -> bool:
-    # Needs a whole request for function 03, a frame of 256 bytes, and no more than 124
-    # registers between _FIRST and _STOP, all of them in the published values.
-    start = request[2] << 8 | request[3]
-    count = request[4] << 8 | request[5]
-    skipped = start - state[_FIRST]
-    if count == 0 or skipped < 0 or start + count > state[_STOP] or (skipped | count) & 1:
-        return False
-    frame = ptr8(slave.frame)
-    values = ptr8(slave._published)
-    frame[0] = request[0]
-    frame[1] = 3
-    frame[2] = 2 * count
-    length = 3 + 2 * count
-    crc = 0xFFFF
-    for at in range(length):
-        if at >= 3:
-            frame[at] = values[2 * skipped + at - 3]
-        crc = (crc >> 8) ^ table[(crc ^ frame[at]) & 0xFF]
-    frame[length] = crc
-    frame[length + 1] = crc >> 8
-    state[_REQUESTS] = (state[_REQUESTS] + 1) & _WRAP
-    state[_READY] = length + 2
-    state[_ECHO] = 0
-    if slave.on_reply(length + 2):
-        state[_REPLIES] = (state[_REPLIES] + 1) & _WRAP
-        state[_READY] = 0
-        state[_ECHO] = length + 2
-    return True
+    return receive

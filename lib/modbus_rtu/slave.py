@@ -17,9 +17,9 @@ if False:  # types only
 
 
 try:
-    from modbus_rtu.shortcut_viper import receive as _shortcut
+    from modbus_rtu.shortcut_viper import receiver
 except (ImportError, SyntaxError, ValueError):
-    _shortcut = None
+    receiver = None
 
 # Words of `Slave.state`, which `shortcut_viper` shares. The counters wrap at 2**30.
 REQUESTS = const(0)  # whole requests to our ID
@@ -33,7 +33,7 @@ _READY = const(7)  # the length of the reply that waits to be sent, _OWED or 0
 _ECHO = const(8)  # the length of the last reply, until something else has arrived
 _CAREFUL = const(9)  # the next bytes need the framer
 _FIRST = const(10)  # the registers given to `publish`
-_STOP = const(11)
+_PUBLISHED = const(11)
 HEARD_IDS = const(12)  # 16 words with a bit for each of 16 IDs
 _WORDS = const(28)
 
@@ -61,8 +61,8 @@ class Slave:
         self.writes: list[bytearray] = []  # waiting for `commit`
         self.refused = bytearray(1 + _REFUSED_BYTES)  # the last exception code, and its request
         self.framer = framer = Framer(self)
-        self._parts = framer.inbox, self.state, framer.table
-        self._published = b""
+        self.receive = receiver(self, framer.inbox, self.state, framer.table)
+        self.published = b""
         self._written = self.frame, 0
         self._length = 0  # of the last whole frame
         self._echoed = False  # the last reply came back
@@ -87,15 +87,15 @@ class Slave:
 
     def publish(self, first: int, values: bytearray) -> None:
         """Offer a shortcut: these 32-bit values are just what the map reads from `first` on."""
-        self._published = values  # type: ignore[assignment]
+        self.published = values  # type: ignore[assignment]
         self.state[_FIRST] = first
-        self.state[_STOP] = first + min(len(values) // 4, 62) * 2
+        self.state[_PUBLISHED] = min(len(values) // 4, 62) * 2
 
     def receive_plainly(self, stream: "Stream") -> None:
         """Take all that `stream.readinto` has. It must not block."""
         self.take(stream, stream.readinto(self.framer.inbox))
 
-    receive = _shortcut or receive_plainly
+
 
     def take(self, stream: "Stream", count: "int | None") -> None:
         """The rest of `receive`, once the first `count` bytes are in the inbox."""

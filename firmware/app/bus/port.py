@@ -19,13 +19,13 @@ if False:  # types only
 
 # Measuring waits while a callback runs, so waits longer than these are left to the timer.
 _SPIN_US = const(2000)
-_FLUSH_US = const(3000)
+_FLUSH_MS = const(2)  # and the fraction of one more
 _BACKSTOP_MS = const(50)
 _ONE_SHOT = const(0)
 
-# Bits of `_busy`: while either is set, no reply starts.
-_SENDING = const(1)
-_HELD = const(2)
+# Parts of `_busy`: while either is set, no reply starts.
+_SENDING = const(0x1FF)  # the length of the reply under way
+_HELD = const(0x200)
 
 
 class Port:
@@ -49,7 +49,7 @@ class Port:
         self._busy = _HELD
         self._line: tuple[Any, ...] = ()
         self._stale = self._echoing = False
-        self._heard = self._ended = ticks_us()
+        self._heard = self._started = ticks_us()
         self.baseline = slave.state[:HEARD_IDS]  # the counters when ID or line last changed
         self._line_requests = 0  # the count of requests when the line last changed
         store.watch(self._on_settings)
@@ -184,22 +184,22 @@ class Port:
         if slave.writes:
             self._wake.set()
         if self._busy & _SENDING:
-            left_us = ticks_diff(self._ended, ticks_us())
-            if left_us > _FLUSH_US:
-                return self._set_timer(left_us - _FLUSH_US)
+            left_us = (self._busy & _SENDING) * self._char_us - self._since(self._started)
+            if left_us > (_FLUSH_MS + 1) * 1000:
+                return self._set_timer(left_us - _FLUSH_MS * 1000)
             self._finish()
         length = slave.reply_length()
         if self._stale and self._line and not (length or slave.writes):
             self._configure()
         if self.uart.any() or not self._line:
             return None  # The idle interrupt will follow.
-        quiet_us = abs(ticks_diff(ticks_us(), self._heard))
+        quiet_us = self._since(self._heard)
         if length:
             left_us = self._turnaround_us - self._pause_us - quiet_us
             if left_us > 0:
                 self._set_timer(left_us)
-            elif not self._busy and self._send(length):
-                slave.sent()
+            elif not self._busy:
+                self._send_or_give_up(length)
         elif slave.unsettled():
             if quiet_us < self._gap_us:
                 return self._set_timer(self._gap_us - quiet_us)
@@ -207,32 +207,33 @@ class Port:
             self._advance()
         return None
 
+    def _send_or_give_up(self, length: int) -> None:
+        try:
+            if not self._send(length):
+                return
+        except Exception as error:
+            self._finish()
+            print_exception(error)
+        self.slave.sent()
+
     def _send(self, length: int) -> bool:
         """Wait out the last of the silence, then send, unless the line is no longer silent."""
+        # One more variable or keyword, or a `try`, and each call takes its frame from the heap.
         if self._busy:
             self._send_later(length)
             return False
-        uart = self.uart
         sleep_us(self._pause_us)
-        if uart.any():
+        if self.uart.any():
             return False
-        duration_us = length * self._char_us
+        # Armed first, so that DE falls again whatever goes wrong below.
+        lead_ms = length * self._char_us // 1000 - _FLUSH_MS
+        self._timer.init(mode=_ONE_SHOT, period=lead_ms if lead_ms > 0 else 1, callback=self._step)
+        self._busy = length
         self._drive(1)
-        try:
-            self._ended = ticks_add(ticks_us(), duration_us)
-            uart.write(self.frame, length)
-            if duration_us > _FLUSH_US:
-                self._timer.init(
-                    mode=_ONE_SHOT,
-                    period=duration_us - _FLUSH_US,
-                    tick_hz=1_000_000,
-                    callback=self._step,
-                )
-                self._busy = _SENDING
-                return True
-        except Exception as error:
-            print_exception(error)  # The reply is given up, and the line let go as ever.
-        self._finish()
+        self._started = ticks_us()
+        self.uart.write(self.frame, length)
+        if lead_ms <= 0:
+            self._finish()
         return True
 
     def _finish(self) -> None:
@@ -252,8 +253,11 @@ class Port:
 
     def _hears_itself(self, length: int) -> bool:
         # A master that repeats itself needs the silence, and then as long as our reply took.
-        earliest_us = self._silence_us + length * self._char_us + self._idle_us
-        return self._echoing or ticks_diff(ticks_us(), self._ended) < earliest_us
+        earliest_us = 2 * length * self._char_us + self._silence_us + self._idle_us
+        return self._echoing or self._since(self._started) < earliest_us
+
+    def _since(self, ticks: "Any") -> int:
+        return abs(ticks_diff(ticks_us(), ticks))
 
     def _set_timer(self, period_us: int) -> None:
         self._timer.init(mode=_ONE_SHOT, period=period_us, tick_hz=1_000_000, callback=self._step)

@@ -139,7 +139,7 @@ class _Asyncio:
 class Timer:
     when = None
 
-    def init(self, *, mode, period, tick_hz, callback):
+    def init(self, *, mode, period, callback, tick_hz=1000):
         assert mode == 0 and period > 0
         self.when, self.callback = clock.now + period * 1_000_000 // tick_hz, callback
 

@@ -1,0 +1,60 @@
+"""Our slave and micropython-modbus, each set up as ID 1 at 9600 baud with a direction pin."""
+
+import sys
+from struct import pack, unpack
+
+READINGS = pack(">ff", 250.25, 800)
+SETTINGS = {
+    "modbus.id": 1,
+    "modbus.baud": 9600,
+    "modbus.parity": "none",
+    "modbus.stop_bits": 1,
+    "modbus.delay_ms": 0,
+    "modbus.gap_ms": 50,
+    "modbus.map": "classic",
+}
+
+
+class Ours:
+    """The shipped port and classic map. This object is all that they see of the controller."""
+
+    # The port keeps these as bound methods, which are cheaper to call. So does the bare loop.
+    BOUND = ("value", "sleep_us", "ticks_us")
+
+    def __init__(self, uart, pin, timer, clock):
+        from app.bus import port
+
+        port.sleep_us, port.ticks_us = clock.sleep_us, clock.ticks_us
+        self.store = self.hardware = self.meter = self
+        self.uart, self.de, self.bus_timer, self.uart_pins = uart, pin, timer, {}
+        self.packed = bytearray(READINGS)
+        self.port = port.Port(self)
+        self.port.start()
+        self.serve = uart.handler
+
+    def __getitem__(self, key):
+        return SETTINGS[key]
+
+    def watch(self, watcher):
+        pass
+
+
+class Peer:
+    BOUND = ()
+
+    def __init__(self, uart, pin, timer, clock):
+        fake_machine()
+        from umodbus import serial
+
+        serial.time = clock
+        self.port = serial.ModbusRTU(1, 9600, pins=(17, 16), ctrl_pin=12)
+        self.port._itf._uart, self.port._itf._ctrlPin = uart, pin
+        for index, word in enumerate(unpack(">4H", READINGS)):
+            self.port.add_hreg(3000 + index, word)
+        self.serve = self.port.process
+
+
+def fake_machine():
+    import stubs
+
+    sys.modules["machine"] = stubs
