@@ -71,7 +71,8 @@ def save(state: "Any") -> bool:
 def spare(state: "Any") -> "str | None":
     """The other slot, if it can take over."""
     slot = "b" if state["slot"] == "a" else "a"
-    return slot if whole(slot) and "failed" not in state else None
+    shunned = "failed" in state and whole(state["slot"])
+    return slot if whole(slot) and not shunned else None
 
 
 def choose() -> "Any":

@@ -31,7 +31,7 @@ async def state(request: "Any", controller: "Controller") -> "dict[str, Any]":
         "running": {"version": controller.version, "build": controller.build},
         "previous": None if failed else other,
         "slot": controller.slot[-1],
-        "trial": "tries" in boot or "runtime" in boot,
+        "trial": slots.on_trial(boot),
         "failed": failed,
         "runtime": {
             "version": "%d.%d.%d" % sys.implementation.version[:3],  # noqa: UP031
@@ -103,8 +103,7 @@ async def _install(controller: "Controller", upload: Upload) -> "Any":
 
 async def _end_trial(controller: "Controller") -> None:
     """An upload overwrites what a trial would fall back to, so that must be decided first."""
-    boot = slots.load(controller)
-    if "tries" in boot or "runtime" in boot:
+    if slots.on_trial(slots.load(controller)):
         with borrowed("app.update.trial") as trial:
             if not await trial.settle(controller):
                 raise Refusal("the last update is still on trial; try again in a moment", 409)

@@ -2,7 +2,6 @@
 
 import struct
 
-from esp32 import Partition
 from micropython import const
 
 from app.errors import Refusal
@@ -18,6 +17,7 @@ _BLOCK = const(4096)
 _ERASE = const(6)
 _HEADER_BYTES = const(24)
 _APP_MAGIC = const(b"\x32\x54\xcd\xab")
+_CLASSIC_ESP32 = const(b"\0\0")
 _WANTED = const("; wanted is the .app-bin of MicroPython for ESP32_GENERIC-OTA")
 
 
@@ -54,9 +54,7 @@ async def install(
 def _check_header(header: bytes) -> None:
     if header[32:36] != _APP_MAGIC:
         raise Refusal("this is a full flash image, for esptool over USB" + _WANTED)
-    own = bytearray(16)
-    Partition(Partition.RUNNING).readblocks(0, own, 0)  # type: ignore[arg-type]
-    if header[12:14] != own[12:14]:
+    if header[12:14] != _CLASSIC_ESP32:
         raise Refusal("this image is for another chip" + _WANTED)
 
 

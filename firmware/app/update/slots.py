@@ -46,6 +46,10 @@ def load(controller: "Controller") -> "Any":
     return {"slot": controller.slot[-1]}
 
 
+def on_trial(state: "Any") -> bool:
+    return "tries" in state or "runtime" in state
+
+
 def save(controller: "Controller", state: "Any") -> None:
     with controller.hold, open(_BOOT, "w") as file:
         json.dump(state, file)

@@ -21,35 +21,35 @@ _GIVE_UP_S = const(25)
 
 async def confirm(controller: "Controller") -> None:
     """Runs at every start: reports a rollback, and ends a trial once all is well."""
-    state = slots.load(controller)
-    _report_rollback(controller, state)
-    if "tries" not in state and "runtime" not in state:
-        return
-    while controller.uptime_s < _TRIAL_S:
-        await asyncio.sleep_ms(100)
+    _report_rollback(controller)
+    if slots.on_trial(slots.load(controller)):
+        while controller.uptime_s < _TRIAL_S:
+            await asyncio.sleep_ms(100)
     while not await settle(controller):
-        if controller.uptime_s > _GIVE_UP_S and slots.load(controller).get("runtime") == _running():
+        if controller.uptime_s >= _GIVE_UP_S and _is_new_runtime(slots.load(controller)):
             controller.restart()  # The bootloader now returns to the old image.
-            return
+        await asyncio.sleep(1)
 
 
 async def settle(controller: "Controller") -> bool:
-    """Confirm what is on trial if it measures and serves. False if it does not."""
+    """Confirm whatever is on trial. False if it does not measure and serve."""
+    if not slots.on_trial(slots.load(controller)):
+        return True
     if not await _healthy(controller):
         return False
+    # An upload may have changed the state meanwhile.
     state = slots.load(controller)
-    before = len(state)
-    if state.get("runtime") and state["runtime"] == _running():
+    if _is_new_runtime(state):
         with controller.hold:
             Partition.mark_app_valid_cancel_rollback()
         del state["runtime"]
+        slots.save(controller, state)
         controller.events.add(events.UPDATED, "MicroPython")
     if "tries" in state and state["slot"] == controller.slot[-1]:
         del state["tries"]
         state.pop("why", None)
         if state.pop("new", False):
             controller.events.add(events.UPDATED, controller.version)
-    if len(state) != before:
         slots.save(controller, state)
     return True
 
@@ -60,25 +60,34 @@ async def _healthy(controller: "Controller") -> bool:
     for _ in range(20):
         await asyncio.sleep_ms(50)
         if controller.serving and controller.meter.samples != samples:
-            # A version that cannot load its updater could never be replaced over the air.
-            with borrowed("app.update.bundle"):
-                pass
-            with borrowed("app.web.probe") as probe:
-                return bool(await probe.answers(controller))
-    return False
+            break
+    else:
+        return False
+    try:
+        # A version that cannot load its updater could never be replaced over the air.
+        for name in ("app.update.routes", "app.update.bundle"):
+            with borrowed(name):
+                await asyncio.sleep_ms(0)
+        with borrowed("app.web.probe") as probe:
+            return bool(await probe.answers(controller))
+    except Exception as error:
+        print("Health check:", repr(error))
+        return False
 
 
-def _running() -> str:
-    return Partition(Partition.RUNNING).info()[4]  # type: ignore[arg-type,no-any-return]
+def _is_new_runtime(state: "Any") -> bool:
+    running = Partition(Partition.RUNNING)  # type: ignore[arg-type]
+    return bool(state.get("runtime") == running.info()[4])
 
 
-def _report_rollback(controller: "Controller", state: "Any") -> None:
+def _report_rollback(controller: "Controller") -> None:
+    state = slots.load(controller)
     detail = None
     if "failed" in state and "logged" not in state:
         state["logged"] = True
         failed = slots.describe(slots.idle(controller))
         detail = f"{failed['version']}: {state['failed']}" if failed else state["failed"]
-    if state.get("runtime") and state["runtime"] != _running():
+    if "runtime" in state and not _is_new_runtime(state):
         del state["runtime"]
         state["runtime_failed"] = True
         detail = "MicroPython"
