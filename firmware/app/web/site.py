@@ -51,7 +51,7 @@ class Site:
 
     async def _read_head(self, client: "Any", peer: "tuple[str, int]") -> Request:
         try:
-            request = await Request.create(self, client, client, peer)  # type: ignore[arg-type]
+            request = await Request.create(self, client, client, peer)
         except (ValueError, IndexError, AttributeError):  # the last: a negative Content-Length
             request = None
         if request is None:

@@ -26,7 +26,8 @@ async def run(controller: "Controller") -> None:
 class Wifi:
     def __init__(self, controller: "Controller") -> None:
         self.controller = controller
-        self.station, self.access_point = controller.hardware.open_wlans()
+        with borrowed("app.hardware") as hardware:
+            self.station, self.access_point = hardware.open_wlans()
         self.ap_address = ""
         self.trial: dict[str, Any] | None = None  # settings to try before they are kept
         self.tried: dict[str, Any] | None = None  # how the last trial ended
