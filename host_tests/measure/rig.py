@@ -104,7 +104,8 @@ class Rig:
         self.hardware = self
         self.relays = [Pin(), Pin()]
         self.measure_timer = Timer()
-        self.ads = Ads1115()
+        self.ads = self.i2c = Ads1115()
+        self.adcs = [Adc(self.ads.inputs, 0), Adc(self.ads.inputs, 1)]
         self.hold = Hold()
         self.store = Store(sys.argv[-1], "rig")
         self.store.reset()
@@ -116,12 +117,6 @@ class Rig:
         self._until_tick = 50
         self.volts(8.5, 0)
         self.volts(8.5, 1)
-
-    def open_i2c(self):
-        return self.ads
-
-    def open_adcs(self):
-        return [Adc(self.ads.inputs, 0), Adc(self.ads.inputs, 1)]
 
     def set(self, settings=None, **channel_settings):
         changes = {"ch1." + key: value for key, value in channel_settings.items()}

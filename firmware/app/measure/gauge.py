@@ -1,20 +1,13 @@
-"""Which lookup table a channel's settings describe. Runs on CPython too.
+"""Which lookup table a channel's settings describe. Runs on CPython too."""
 
-An uploaded table is kept in a file named after its CRC: the signals, the levels, and the
-signal at zero pressure if there is one, all as little-endian 32-bit integers.
-"""
-
-import os
-from array import array
-from binascii import crc32
-
-from app.errors import Refusal
+import vacuum.table  # noqa: F401  (Loaded for good here, not anew with each loan below.)
 from app.transient import borrowed
-from vacuum.table import Table
 
 if False:  # types only
     from collections.abc import Callable
     from typing import Any
+
+    from vacuum.table import Table
 
     Getter = Callable[[str], Any]
 
@@ -34,7 +27,8 @@ def load(get: "Getter", prefix: str, folder: str, keep: bool = False) -> "Table 
         if its_source == source:
             table = its_table
     if not table and name == "custom":
-        table = _read(folder, source[1], prefix + "gauge")
+        with borrowed("app.measure.stored") as stored:
+            table = stored.read(folder, source[1], prefix + "gauge")
     elif not table and name != "none":
         with borrowed("vacuum.presets") as presets:
             table = presets.build(*source)
@@ -49,27 +43,3 @@ def snap_limits(
     """Each limit on its nearest row. Without a gauge there are no rows, and limits stay."""
     table = load(get, prefix, folder)
     return [table.snap(limit) if table and limit is not None else limit for limit in limits]
-
-
-def _read(folder: str, name: str, key: str) -> Table:
-    if not name:
-        raise Refusal(f"{key} can be custom only after a table has been uploaded", key=key)
-    path = folder + "/" + name
-    table = Table()
-    try:
-        size = os.stat(path)[6]
-        if 16 <= size < 8192:
-            table.signals = array("i", bytes(size // 8 * 4))
-            table.levels = array("i", table.signals)
-            zero = array("i", bytes(size & 4))
-            checksum = 0
-            with open(path, "rb") as file:
-                for part in (table.signals, table.levels, zero):
-                    file.readinto(part)
-                    checksum = crc32(part, checksum)
-            if name == f"table-{checksum:08x}.bin":
-                table.zero = zero[0] if zero else None
-                return table
-    except OSError:
-        pass
-    raise Refusal(f"{key}: the uploaded table is damaged; upload it again", key=key)

@@ -12,9 +12,7 @@ from app.transient import borrowed
 
 if False:  # types only
     from app.controller import Controller
-    from app.hardware import Hardware
     from app.measure import adc1, ads1115
-    from app.settings.store import Store
 
     Converter = adc1.Converter | ads1115.Converter
 
@@ -35,14 +33,15 @@ class Meter:
         self._store = controller.store
         self._events = controller.events
         self._timer = hardware.measure_timer
-        self._converter = _open_converter(hardware, self._store)
         self._callback = self._sample  # Binding a method allocates, so do it once.
         self._running = self._configured = False
         self._index = self._failures = self._rest = self._samples_at_tick = 0
         self._second = ticks_ms()
         self._taken_at = [self._second] * 2
         self._idle_ticks = [0, 0]
-        self.configure()
+        with borrowed("app.measure.setup") as setup:
+            self._converter: Converter = setup.open_converter(hardware, self._store)
+            self.configure()
         self._store.watch(self._follow)
 
     def start(self) -> None:
@@ -57,7 +56,11 @@ class Meter:
     def configure(self) -> None:
         """Take the settings as they are now. If memory is short, `tick` tries again."""
         try:
-            self._configure()
+            with borrowed("app.measure.setup") as setup:
+                tables = setup.load_tables(self._store, self._events)
+                self._configured = False  # No sample may meet half of the new constants.
+                setup.configure(self.channels, tables, self._store, self._converter)
+                self._configured = True
         except MemoryError:
             self._configured = False
         except ImportError:  # A full heap can make a module look missing.
@@ -81,18 +84,20 @@ class Meter:
             self._second = ticks_add(self._second, 1000)
             self.trend.add(self.channels)
 
-    def _configure(self) -> None:
-        with borrowed("app.measure.setup") as setup:
-            tables = setup.load_tables(self._store, self._events)
-            self._configured = False  # No sample may meet half of the new constants.
-            for index, channel in enumerate(self.channels):
-                setup.configure(channel, index, tables[index], self._store, self._converter)
-                channel.take(channel.input, 0)
-            self._configured = True
-
     def _follow(self, changed: "list[str]") -> None:
-        if any(key == "unit" or key.startswith("ch") for key in changed):
-            self.configure()
+        # A PLC is waiting while limits are saved, so they take effect without loading anything.
+        store = self._store
+        try:
+            for key in changed:
+                if key[4:] in ("low", "high"):
+                    prefix = key[:4]
+                    self.channels[prefix == "ch2."].rule.configure(
+                        store[prefix + "relay"], store[prefix + "low"], store[prefix + "high"]
+                    )
+                elif key == "unit" or key.startswith("ch"):
+                    return self.configure()
+        except MemoryError:
+            self._configured = False
 
     def _arm(self) -> None:
         # One shot at a time, so that a stall cannot fill the callback queue.
@@ -139,13 +144,3 @@ class Meter:
     def _fail(self) -> None:
         for channel in self.channels:
             channel.take(None, 0)
-
-
-def _open_converter(hardware: "Hardware", store: "Store") -> "Converter":
-    if store["converter"] == "adc1":
-        from app.measure import adc1
-
-        return adc1.Converter(hardware.open_adcs())
-    from app.measure import ads1115
-
-    return ads1115.Converter(hardware.open_i2c(), store["ads1115.address"])

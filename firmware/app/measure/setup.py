@@ -9,6 +9,7 @@ from vacuum import level, units
 from vacuum.fixed import ONE
 
 if False:  # types only
+    from app.controller import Hardware
     from app.measure.channel import Channel
     from app.measure.meter import Converter
     from app.settings.store import Store
@@ -18,6 +19,16 @@ if False:  # types only
 _LOWEST, _HIGHEST = -2e6, 17e6
 # An open lead can be told from a bare sensor's lowest signal if that is at least this.
 _CLEAR_OF_ZERO = 50e3
+
+
+def open_converter(hardware: "Hardware", store: "Store") -> "Converter":
+    if store["converter"] == "adc1":
+        from app.measure import adc1
+
+        return adc1.Converter(hardware.adcs)
+    from app.measure import ads1115
+
+    return ads1115.Converter(hardware.i2c, store["ads1115.address"])
 
 
 def load_tables(store: "Store", log: "events.Events") -> "list[Table | None]":
@@ -33,6 +44,14 @@ def load_tables(store: "Store", log: "events.Events") -> "list[Table | None]":
 
 
 def configure(
+    channels: "list[Channel]", tables: "list[Table | None]", store: "Store", converter: "Converter"
+) -> None:
+    for index, channel in enumerate(channels):
+        _configure(channel, index, tables[index], store, converter)
+        channel.take(channel.input, 0)  # The change shows at once.
+
+
+def _configure(
     channel: "Channel", index: int, table: "Table | None", store: "Store", converter: "Converter"
 ) -> None:
     prefix = f"ch{index + 1}."

@@ -1,12 +1,9 @@
 """Uploaded tables: receiving, describing and saving them. Borrowed."""
 
 import json
-from array import array
-from binascii import crc32
 
 from micropython import const
 
-from app import files
 from app.errors import Refusal
 from app.measure import gauge
 from app.transient import borrowed
@@ -25,9 +22,12 @@ if False:  # types only
 _PIECE = const(256)
 
 
-async def receive(stream: "Any", length: int) -> "tuple[Table, list[str]]":
-    """The table in the next `length` bytes, and sentences on what was assumed. Raises Refusal."""
-    if length > MAX_BYTES:
+async def receive(stream: "Any", length: "int | None") -> "tuple[Table, list[str]]":
+    """The table in a stream, and sentences on what was assumed. Raises Refusal.
+
+    With a `length`, a stream that ends before it was interrupted.
+    """
+    if length and length > MAX_BYTES:
         raise Refusal(f"A table file may have up to {MAX_BYTES // 1024} kB", 413)
     try:
         return _interpret(await _read(stream, length))
@@ -35,16 +35,16 @@ async def receive(stream: "Any", length: int) -> "tuple[Table, list[str]]":
         raise Refusal(str(error))
 
 
-async def _read(stream: "Any", length: int) -> "Sheet":
+async def _read(stream: "Any", length: "int | None") -> "Sheet":
     buffer = bytearray(_PIECE)
     with borrowed("vacuum.table_file.reader") as module:
         reader = module.Reader()
-        while length > 0:
-            count = await stream.readinto(memoryview(buffer)[:length])
-            if not count:
-                raise Refusal("The upload was interrupted")
+        received = 0
+        while count := await stream.readinto(buffer):
             reader.feed(bytes(buffer[:count]))
-            length -= count
+            received += count
+        if length and received < length:
+            raise Refusal("The upload was interrupted")
         return reader.finish()  # type: ignore[no-any-return]
 
 
@@ -76,15 +76,16 @@ def uploaded(controller: "Controller", index: int) -> "Table | None":
 
 def write(controller: "Controller", table: "Table") -> str:
     """Put the table in flash and return its name, which counts once a chN.table holds it."""
-    content = bytes(table.signals) + bytes(table.levels)
-    if table.zero is not None:
-        content += bytes(array("i", [table.zero]))
-    name = f"table-{crc32(content):08x}.bin"
-    path = controller.store.folder + "/" + name
-    if files.read(path) != content:
-        with controller.hold:
-            files.write(path, content)
-        # If this mended a damaged file, no setting is going to change.
+    folder = controller.store.folder
+    with borrowed("app.measure.stored") as stored:
+        name: str = stored.name_of(table)
+        try:
+            stored.read(folder, name, "")
+        except Refusal:
+            with controller.hold:
+                stored.write(folder, table)
+    if any(not channel.table for channel in controller.meter.channels):
+        # If this has mended a damaged file, no setting is going to change.
         controller.meter.configure()
     return name
 
