@@ -1,0 +1,35 @@
+"""Leaves out the parts of microdot that the firmware does not use."""
+
+import ast
+
+# app.web has its own listener and table of routes, and never buffers a body.
+UNUSED = {
+    "": "AsyncBytesIO URLPattern abort redirect send_file urlencode",
+    "Microdot": """
+        abort after_error_request after_request before_request delete errorhandler find_route get
+        handle_request mount patch post put query route run shutdown start_server""",
+    "MultiDict": "getlist",
+    "Request": "after_request body files form json",
+    "Response": "delete_cookie redirect send_file set_cookie",
+}
+
+
+def without_unused(source: bytes) -> bytes:
+    """The source with blank lines in place of each definition in UNUSED."""
+    lines = source.split(b"\n")
+    module = ast.parse(source)
+    bodies = {node.name: node.body for node in module.body if isinstance(node, ast.ClassDef)}
+    for scope, names in UNUSED.items():
+        definitions = {_name_of(node): node for node in (bodies[scope] if scope else module.body)}
+        for name in names.split():
+            node = definitions[name]
+            first = min(part.lineno for part in [node, *getattr(node, "decorator_list", [])])
+            for index in range(first - 1, node.end_lineno or first):
+                lines[index] = b""
+    return b"\n".join(lines)
+
+
+def _name_of(node: ast.stmt) -> str:
+    return (
+        ast.unparse(node.targets[0]) if isinstance(node, ast.Assign) else getattr(node, "name", "")
+    )
