@@ -89,9 +89,10 @@ def command(
         folder = folder or Path(
             stack.enter_context(tempfile.TemporaryDirectory(prefix="vacgauge-"))
         )
-        made = prepare(folder, options, blank, changes, password)
-        board = stack.enter_context(VirtualBoard(folder, options))
-        _announce(board, made or password)
+        password = prepare(folder, options, blank, changes, password)
+        board = VirtualBoard(folder, options).start(wait=False)
+        stack.callback(board.stop)
+        _announce(board, password)
         if watch:
             from vacgauge.sim.watch import show
 
@@ -106,16 +107,18 @@ def _end(*_: object) -> None:
 
 
 def _announce(board: "VirtualBoard", password: "str | None") -> None:
+    serving = board.wait()
     settings = board.saved_settings()
     lines = [f"ready  {board.url}  {board.folder}"]
-    if board.control("state")["at_prompt"]:
-        lines.append(f"  No firmware is running: vacgauge flash --port {_quoted(board.console)}")
-    else:
+    if serving:
+        unknown = "as set before" if settings["password"] else "none yet; set it on the pages"
         lines += [
             f"  Pages     {board.url}",
-            f"  Password  {password or 'as set before'}",
+            f"  Password  {password or unknown}",
             f"  Modbus    {_mbpoll(settings)} {_quoted(board.rs485)}",
         ]
+    else:
+        lines.append(f"  No firmware is running: vacgauge flash --port {_quoted(board.console)}")
     print("\n".join(lines), flush=True)
 
 

@@ -62,7 +62,7 @@ class Bootloader:
 
     def open_partitions(self) -> dict[str, tuple[int, ...]]:
         """For each label: an open descriptor, type, subtype, address and size."""
-        table = {}
+        table: dict[str, tuple[int, ...]] = {}
         for label, entry in self._apps.items():
             path = self._folder / f"{label}.bin"
             table[label] = (os.open(path, os.O_RDWR | os.O_CREAT, 0o644), *entry)

@@ -34,28 +34,21 @@ def prepare(
 ) -> "str | None":
     """Flash a new board, or change a used one's settings; all or nothing.
 
-    Returns the password that was made, if the firmware had none and none was given.
+    Returns the password that was saved. A new board that is given none gets one.
     """
     flash = folder / "flash.img"
     if flash.exists():
         with claimed(folder):
-            return _configure(flash, changes, password)
+            if changes or password is not None:
+                image.apply_settings(flash, changes, password)
+        return password
     with TemporaryDirectory() as scratch:
         new = Path(scratch, flash.name)
         image.create(new, None if blank else bundle.build(), options.filesystem_size)
-        made = _configure(new, changes, password)
+        if not blank:
+            password = make_password() if password is None else password
+            image.apply_settings(new, changes, password)
         folder.mkdir(parents=True, exist_ok=True)
         with claimed(folder):
             shutil.copyfile(new, folder / "flash.img.new").replace(flash)
-    return made
-
-
-def _configure(flash: Path, changes: dict[str, Any], password: "str | None") -> "str | None":
-    with image.mounted(flash) as files:
-        has_firmware = "main.py" in files.listdir("/")
-    made = None
-    if has_firmware and password is None and not image.read_settings(flash)["password"]:
-        made = password = make_password()
-    if changes or password is not None:
-        image.apply_settings(flash, changes, password)
-    return made
+    return password

@@ -68,7 +68,12 @@ def _law(settings: dict[str, Any], channel: str, folder: str) -> Callable[[float
     lowest, highest = table.range()
     bottom, top = table.volts_at(lowest), table.volts_at(highest)
     overshoot = (top - bottom) * _OVERSHOOT
-    zero = bottom - overshoot if table.zero is None else table.zero / 1e6
+    zero = bottom - overshoot
+    if table.zero is not None:
+        zero = table.zero / 1e6
+    elif table.alive:
+        # A head under its range stays clear of its error signal.
+        zero = max(zero, (bottom + table.alive[0] / 1e6) / 2)
 
     def volts(mbar: float) -> float:
         if mbar < lowest:

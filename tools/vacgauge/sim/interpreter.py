@@ -35,7 +35,7 @@ def compiled_board() -> Path:
             package = Path(scratch, "new", "board")
             package.mkdir(parents=True)
             for path in sources:
-                output = ["-o", package / f"{path.stem}.mpy", "-s", f"board/{path.name}"]
+                output = ["-o", f"{package}/{path.stem}.mpy", "-s", f"board/{path.name}"]
                 subprocess.run([mpy_cross.mpy_cross, *output, path], check=True)
             with suppress(OSError):  # another process was quicker
                 package.parent.rename(folder)

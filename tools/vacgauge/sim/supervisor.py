@@ -33,6 +33,10 @@ _ORDER_TIMEOUT_S = 10
 _FIRST_READINGS = 8
 
 
+class FirmwareDown(UserError):
+    """The board runs, but its firmware never gets as far as serving."""
+
+
 class Supervisor:
     """Lives on one event loop; `cleanup` takes it all down again."""
 
@@ -68,7 +72,7 @@ class Supervisor:
         self._answer: asyncio.Future[bytes] | None = None
         self._one_order = asyncio.Lock()
         self._timers: dict[str, asyncio.TimerHandle] = {}
-        cleanup.callback(lambda: [timer.cancel() for timer in self._timers.values()])
+        cleanup.callback(self._cancel_timers)
         cleanup.callback(self.power_off)
         self.words[layout.ERASE_US] = round(options.erase_ms * 1000)
         self.words[layout.ECHO] = options.echo
@@ -82,6 +86,10 @@ class Supervisor:
             pending.cancel()
         self._timers[action.__name__] = self._loop.call_later(seconds, action, *args)
 
+    def _cancel_timers(self) -> None:
+        for timer in self._timers.values():
+            timer.cancel()
+
     def power_on(self) -> None:
         if self.interpreter is None:
             self._boot(layout.PWRON_RESET)
@@ -92,6 +100,7 @@ class Supervisor:
         if self.interpreter:
             self.interpreter.stop()
         self._stopped()
+        self._failure = "the power is off"
         for pin in range(layout.PINS):
             if self.memory.level(pin):
                 self._pin_changed(self.clock.now_us(), pin, False)
@@ -112,6 +121,7 @@ class Supervisor:
         self._stopped()
         if cause == layout.PWRON_RESET:
             self.power_off()
+            self._failure = None
         elif cause == layout.WDT_RESET:
             self.console.show(b"Task watchdog got triggered\r\n")
         elif not started:
@@ -174,8 +184,10 @@ class Supervisor:
                     return
             await asyncio.sleep(0.004)
         lines = self.console.log.decode(errors="replace").strip().splitlines()
-        reason = self._failure or "the firmware does not come up"
-        raise UserError(reason + (f"; its console ends: {' | '.join(lines[-3:])}" if lines else ""))
+        ending = f"; the console ends: {' | '.join(lines[-3:])}" if lines else ""
+        if self._failure:
+            raise UserError(self._failure + ending)
+        raise FirmwareDown("the firmware does not come up" + ending)
 
     def tick(self, look_at_flash: bool = False) -> None:
         """Bring the heads and the button up to date."""

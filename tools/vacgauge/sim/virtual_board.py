@@ -14,7 +14,7 @@ from vacgauge.errors import UserError
 from vacgauge.sim import control
 from vacgauge.sim.folder import claimed
 from vacgauge.sim.options import Options
-from vacgauge.sim.supervisor import Supervisor
+from vacgauge.sim.supervisor import FirmwareDown, Supervisor
 
 _Result = TypeVar("_Result")
 _LONGEST_LINE = 4096
@@ -56,6 +56,14 @@ class VirtualBoard:
             self.stop()
             raise
         return self
+
+    def wait(self) -> bool:
+        """Wait for the firmware to come up. False if it has stopped, or keeps resetting."""
+        try:
+            self._run(self._supervisor.wait_until_up())
+        except FirmwareDown:
+            return False
+        return not self.control("state")["at_prompt"]
 
     def stop(self) -> None:
         if self._thread:

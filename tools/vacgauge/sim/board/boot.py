@@ -8,12 +8,16 @@ import vfs
 from . import flash, heap, host, interrupts, layout, modules, orders
 from .host import config, words
 
+if False:  # types only
+    from typing import Any
+
 
 def _mount() -> bool:
-    partition = flash.Partition("vfs")
+    partition: Any = flash.RootDevice("vfs")
+    littlefs: Any = vfs.VfsLfs2
     vfs.umount("/")
     try:
-        filesystem = vfs.VfsLfs2(partition)
+        filesystem = littlefs(partition)
     except OSError:
         first_block = bytearray(4096)
         partition.readblocks(0, first_block)
@@ -21,8 +25,8 @@ def _mount() -> bool:
             print("The filesystem appears to be corrupted.")
             return False
         print("Performing initial setup")
-        vfs.VfsLfs2.mkfs(partition)
-        filesystem = vfs.VfsLfs2(partition)
+        littlefs.mkfs(partition)
+        filesystem = littlefs(partition)
     vfs.mount(filesystem, "/")
     os.chdir("/")
     return True
@@ -31,7 +35,7 @@ def _mount() -> bool:
 def _run_if_present(name: str, scope: "dict[str, object]") -> bool:
     if name in os.listdir("/"):
         try:
-            execfile(name, scope)  # type: ignore[name-defined]  # noqa: F821
+            execfile(name, scope)  # noqa: F821
         except (Exception, KeyboardInterrupt) as error:
             sys.print_exception(error)
             return False
@@ -54,4 +58,5 @@ def run(scope: "dict[str, object]") -> None:
             _run_if_present("main.py", scope)
     except SystemExit:
         host.power_off(layout.EXIT_SOFT_RESET)
+    words[layout.INTERRUPT] = 0
     words[layout.PROGRESS] |= layout.AT_PROMPT

@@ -8,16 +8,20 @@ import time
 from .host import config, libc, words
 from .layout import LAG_MS, LAG_US, TICKS_HALF, TICKS_MASK
 
-_host_us = time.ticks_us
-_host_ms = time.ticks_ms
-_host_add = time.ticks_add
+if False:  # types only
+    from typing import Any
+
+_host_us: "Any" = time.ticks_us
+_host_ms: "Any" = time.ticks_ms
+_host_add: "Any" = time.ticks_add
 usleep = libc.func("i", "usleep", "I")
 
 _longest_stall_us = config["max_stall_us"]
 
 
 def add(ticks: int, delta: int) -> int:
-    return _host_add(ticks, delta) & TICKS_MASK
+    wrapped: int = _host_add(ticks, delta) & TICKS_MASK
+    return wrapped
 
 
 def diff(later: int, earlier: int) -> int:
@@ -34,7 +38,7 @@ _horizon = from_host(_host_us())
 
 def now() -> int:
     global _horizon
-    ticks = (_host_us() - words[LAG_US]) & TICKS_MASK
+    ticks: int = (_host_us() - words[LAG_US]) & TICKS_MASK
     late = max(0, diff(ticks, _horizon))
     lost_ms = max(0, late - _longest_stall_us) // 1000
     words[LAG_MS] += lost_ms
@@ -72,7 +76,8 @@ def ticks_us() -> int:
 
 def ticks_ms() -> int:
     now()
-    return (((_host_ms() - words[LAG_MS]) & TICKS_MASK) - _zero_ms) & TICKS_MASK
+    ticks: int = (_host_ms() - words[LAG_MS]) & TICKS_MASK
+    return (ticks - _zero_ms) & TICKS_MASK
 
 
 def ticks_add(ticks: int, delta: int) -> int:

@@ -172,3 +172,11 @@ class Partition:
                 host.call("bootloader.mark_valid")
         finally:
             unmask()
+
+
+class RootDevice(Partition):
+    """littlefs reads in pieces of 32 bytes, and only inside the partition."""
+
+    def readblocks(self, block: int, buffer: "Any", offset: int = 0) -> None:
+        # Without a jump, this needs no mask.
+        _read(self._file, buffer, len(buffer), block * _BLOCK + offset)

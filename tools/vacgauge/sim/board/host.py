@@ -4,13 +4,16 @@ import _thread
 import json
 import os
 
-import ffi
+import ffi  # type: ignore[import-not-found]
 import uctypes
 
 from . import layout
 
+if False:  # types only
+    from typing import Any
+
 libc = ffi.open(None)
-config = json.loads(os.getenv("BOARD"))
+config = json.loads(os.getenv("BOARD") or "")
 wiring = config["wiring"]
 
 power_off = libc.func("v", "_exit", "i")
@@ -53,7 +56,7 @@ def emit(kind: int, ticks: int, value: int, size: int = 0) -> None:
     header[1] = ticks
     header[2] = value
     while send(_events, message, layout.HEADER + size, 0) < 0:
-        if os.errno() != _EINTR:
+        if os.errno() != _EINTR:  # type: ignore[attr-defined]
             power_off(1)
 
 
@@ -78,7 +81,3 @@ def _restore(value: "Any") -> "Any":
     if isinstance(value, dict):
         return bytes(value["bytes"]) if "bytes" in value else tuple(_restore(value["tuple"]))
     return value
-
-
-if False:  # types only
-    from typing import Any

@@ -36,7 +36,7 @@ _queued = 0
 _masked = 0
 _in_callback = False
 _requested = bytearray(1)
-_main_thread = _thread.get_ident()
+_main_thread: int = _thread.get_ident()
 
 _alarm = libc.func("i", "timerfd_create", "ii")(1, 0)
 _set_alarm = libc.func("i", "timerfd_settime", "iiPp")
@@ -56,7 +56,7 @@ def unmask() -> None:
 
 
 def on_main_thread() -> bool:
-    return _thread.get_ident() == _main_thread
+    return bool(_thread.get_ident() == _main_thread)
 
 
 def block(microseconds: int) -> None:
@@ -82,7 +82,7 @@ def post(callback: "Callable[[Any], object]", argument: object) -> bool:
     return True
 
 
-def schedule(callback: "Callable[[Any], object]", argument: object) -> None:
+def schedule(callback: "Callable[[Any], None]", argument: object) -> None:
     if not on_main_thread():
         micropython.schedule(callback, argument)
         return

@@ -3,6 +3,7 @@
 import builtins
 import errno
 import gc
+import io
 import os
 import select
 import sys
@@ -33,9 +34,10 @@ if False:  # types only
 
 _EPOCH_2000 = 946_684_800
 _MOST_POLLED = 16
-_UNIX_ONLY = ("argparse", "ffi", "termios", "board", "btree")
+_UNIX_ONLY = ("argparse", "ffi", "termios", "board")
 # These names would reach the unix port's own modules.
 _ALIASES = ("uerrno", "umachine", "uos", "uselect", "usocket", "usys", "utime")
+_record: "Any" = namedtuple
 
 
 def _module(name: str, members: "dict[str, Any] | None" = None, **more: object) -> None:
@@ -52,7 +54,7 @@ class _Sys:
     """Not a copy like the others, since `sys.path = ...` has to reach the real one."""
 
     platform = "esp32"
-    implementation = namedtuple("implementation", "name version _machine _mpy _build")(  # type: ignore[misc]
+    implementation = _record("implementation", "name version _machine _mpy _build")(
         "micropython", sys.implementation.version, config["machine"], 0x2B06, config["build"]
     )
     maxsize = 0x7FFFFFFF
@@ -85,6 +87,35 @@ class _Poll:
         return self._poll.ipoll(timeout, flags)
 
 
+class _Flag(io.IOBase):
+    """asyncio.ThreadSafeFlag on a descriptor: the unix port polls the plain one every 1 ms."""
+
+    _create = host.libc.func("i", "eventfd", "ii")
+    _add = host.libc.func("i", "eventfd_write", "iQ")
+    _take = host.libc.func("i", "eventfd_read", "ip")
+    _taken = bytearray(8)
+
+    def __init__(self) -> None:
+        self.state = 0
+        self._descriptor: int = self._create(0, 0o4000)  # O_NONBLOCK
+
+    def ioctl(self, request: int, argument: int) -> int:
+        return self._descriptor if request == 10 else -1
+
+    def set(self) -> None:
+        self.state = 1
+        self._add(self._descriptor, 1)
+
+    def clear(self) -> None:
+        self._take(self._descriptor, self._taken)
+        self.state = 0
+
+    def wait(self) -> "Any":
+        if not self.state:
+            yield sys.modules["asyncio.core"]._io_queue.queue_read(self)
+        self.clear()
+
+
 def _gmtime(seconds: "int | None" = None) -> "tuple[int, ...]":
     return time.gmtime((clock.seconds() if seconds is None else seconds) + _EPOCH_2000)[:8]
 
@@ -100,7 +131,7 @@ def _frequency(hertz: "int | None" = None) -> "int | None":
 
 def _uname() -> "Any":
     release = ".".join(str(part) for part in sys.implementation.version[:3])
-    fields = namedtuple("uname_result", "sysname nodename release version machine")  # type: ignore[misc]
+    fields = _record("uname_result", "sysname nodename release version machine")
     return fields("esp32", "esp32", release, "v" + release, config["machine"])
 
 
@@ -181,12 +212,9 @@ def _install_system() -> None:
 
 def _load_asyncio() -> None:
     """Its C half keeps the host's clock, so the Python half has to as well."""
-    import asyncio
-    import asyncio.event
-    import asyncio.funcs
-    import asyncio.lock
-    import asyncio.stream
-
+    for part in ("event", "funcs", "lock", "stream"):
+        asyncio: Any = __import__("asyncio." + part)
+    asyncio.ThreadSafeFlag = _Flag
     asyncio.core.select = sys.modules["select"]
     asyncio.new_event_loop()
 

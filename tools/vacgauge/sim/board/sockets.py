@@ -35,7 +35,7 @@ _bound: "list[tuple[int, int]]" = []
 
 def _octets(name: str) -> bytes:
     try:
-        return unix.inet_pton(AF_INET, name or "0.0.0.0")  # type: ignore[no-any-return]
+        return unix.inet_pton(AF_INET, name or "0.0.0.0")  # type: ignore[attr-defined, no-any-return]
     except OSError:
         raise OSError(_EAI_FAIL)
 

@@ -27,7 +27,7 @@ _receive = host.libc.func("l", "recv", "ipLi")
 _line = config["line"]
 _burst = host.outside_heap(HEADER + BURST)
 _burst_header = host.words_of(_burst, 3)
-_copier = RingIO(host.outside_heap(BURST + 1))
+_copier: "Any" = RingIO(host.outside_heap(BURST + 1))
 _uarts: "dict[int, UART]" = {}
 
 
@@ -116,7 +116,7 @@ class UART(io.IOBase):
         self._character = bits * 16_000_000 // self._baud  # in sixteenths of a microsecond
         if self._capacity != self._rxbuf + _FIFO:
             self._capacity = self._rxbuf + _FIFO
-            self._ring = RingIO(host.outside_heap(self._capacity + 1))
+            self._ring: Any = RingIO(host.outside_heap(self._capacity + 1))
         self._open = True
         self._wired = self._tx == wiring["tx"] and self._rx == wiring["rx"]
         self._size = self._taken = 0
@@ -231,7 +231,7 @@ class UART(io.IOBase):
                 interrupts.set_alarm()
         finally:
             unmask()
-        return self._ring.any()  # type: ignore[no-any-return]
+        return int(self._ring.any())
 
     def readinto(self, buffer: "Any", size: int = 0xFFFF) -> "int | None":
         if not size or not len(buffer):
