@@ -1,0 +1,121 @@
+"""How fast the meter reads and releases, and what a reading costs. `python -m bench.measuring`"""
+
+import os
+import random
+import re
+import statistics
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+from bench.hammer import hammering
+from vacgauge import bundle, image
+from vacgauge.runtime import micropython
+from vacgauge.sim import Options, VirtualBoard
+from vacgauge.source import ROOT
+
+_SETTINGS = {"ch1.filter_ms": 0, "ch1.low": 1, "ch1.high": 5}
+_STEPS = 60
+_RATE_SECONDS = 3
+_READINGS = 2000
+_POINTS = (51, 510)
+
+
+def run() -> dict[str, Any]:
+    with tempfile.TemporaryDirectory() as folder:
+        # The board's clock must run on when the host is slow, or delays would not show.
+        board = VirtualBoard(Path(folder), Options(max_stall_ms=None))
+        image.create(board.flash, bundle.build())
+        image.apply_settings(board.flash, _SETTINGS)
+        with board:
+            result: dict[str, Any] = {"idle": _rates(board) | _releases(board)}
+            with hammering(board.url) as served:
+                result["hammered"] = _rates(board) | _releases(board) | {"pages": served()}
+    result["instructions"] = {str(points): _instructions(points) for points in _POINTS}
+    return result
+
+
+def rows(result: dict[str, Any]) -> list[tuple[str, str, str, bool]]:
+    """(work, measured, target, whether it was met)"""
+    table = []
+    for state in ("idle", "hammered"):
+        rate, release = result[state]["readings_per_s"], result[state]["release_ms"]
+        spread = f"median {release['median']:.1f} ms, worst {release['worst']:.1f} ms"
+        table += [
+            (f"readings a second per channel, {state}", f"{rate:.0f}", "100", rate >= 100),
+            (f"step to relay release, {state}", spread, "20 ms", release["worst"] <= 20),
+        ]
+    garbage = result["idle"]["garbage_bytes_per_s"]
+    few, many = result["instructions"].values()
+    cost = f"{few} to {many} instructions, {many / few:.2f} times"
+    return [
+        *table,
+        ("garbage a second, whole firmware", f"{garbage:.0f} B", "16 kB", garbage < 16000),
+        ("a reading, with ten times the rows", cost, "1.5 times", many <= 1.5 * few),
+    ]
+
+
+def _rates(board: VirtualBoard) -> dict[str, float]:
+    # Noise, so that no reading repeats the one before.
+    for line in ("volts 1 4", "volts 2 7", "noise 1 0.002", "noise 2 0.002"):
+        board.control(line)
+    live = board.control("heap")["live"]
+    start = board.control("state")
+    time.sleep(_RATE_SECONDS)
+    end = board.control("state")
+    garbage = board.control("heap")["allocated"] - live
+    seconds = (end["us"] - start["us"]) / 1e6
+    return {
+        "readings_per_s": (end["conversions"] - start["conversions"]) / 2 / seconds,
+        "garbage_bytes_per_s": garbage / seconds,
+    }
+
+
+def _releases(board: VirtualBoard) -> dict[str, Any]:
+    """From the step at the head to the relay's pin, by the board's own clock."""
+    generator = random.Random(1)
+    delays = []
+    for _ in range(_STEPS):
+        board.control("volts 1 4")
+        _wait_for_relay(board, True)
+        time.sleep(generator.uniform(0, 0.01))  # to fall anywhere between two samples
+        board.control("record")
+        stepped = board.control("volts 1 8")["us"]
+        _wait_for_relay(board, False)
+        events = board.control("record")["events"]
+        released = next(event["us"] for event in events if event["kind"] == "relay")
+        delays.append((released - stepped) / 1000)
+    return {"release_ms": {"median": statistics.median(delays), "worst": max(delays)}}
+
+
+def _wait_for_relay(board: VirtualBoard, closed: bool) -> None:
+    for _ in range(200):
+        time.sleep(0.025)
+        if board.control("state")["relays"][0] == closed:
+            return
+    raise RuntimeError("the relay did not switch within 5 s")
+
+
+def _instructions(points: int) -> int:
+    """For one reading, from the converter's microvolts to the relay and the packed float."""
+    return (_count(points, 2 * _READINGS) - _count(points, _READINGS)) // _READINGS
+
+
+def _count(*arguments: int) -> int:
+    script = Path(__file__).parent / "device" / "meter_cost.py"
+    command = ["valgrind", "--tool=callgrind", "--callgrind-out-file=/dev/null"]
+    done = subprocess.run(
+        [*command, str(micropython()), str(script), *map(str, arguments)],
+        env={**os.environ, "MICROPYPATH": f"{ROOT / 'lib'}:{ROOT / 'firmware'}"},
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    return int(re.findall(r"Collected : (\d+)", done.stderr)[0])
+
+
+if __name__ == "__main__":
+    for work, measured, target, met in rows(run()):
+        print(f"{work:42} {measured:42} {target:10} {'met' if met else 'MISSED'}")
