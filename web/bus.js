@@ -5,7 +5,7 @@ import { config } from "/forms.js";
 
 const EVERY_MS = 2000;
 const RECENT_REPORTS = 8;
-const COUNTERS = { requests: "To us", exceptions: "Refused", broadcasts: "Broadcast", foreign: "Other IDs", garbled: "Garbled" };
+const COUNTERS = ["requests", "exceptions", "broadcasts", "foreign", "garbled"];
 const EXCEPTIONS = { 1: "illegal function", 2: "illegal address", 3: "illegal value", 4: "device failure", 6: "busy" };
 const MISTAKES = {
   "one-based": "The address is one off. On the wire, pressure 1 is at 3000; tools that count from one call that 3001 or 43001.",
@@ -43,11 +43,10 @@ function verdict({ requests, exceptions, broadcasts, foreign, garbled }, otherId
 export function watchBus() {
   let reports = [];
   poll("/api/bus", EVERY_MS, (report) => {
-    const names = Object.keys(COUNTERS);
     // The counters start again with the device, and when ID or line settings change.
-    if (names.some((name) => report[name] < reports[reports.length - 1]?.[name])) reports = [];
+    if (COUNTERS.some((name) => report[name] < reports[reports.length - 1]?.[name])) reports = [];
     reports = [...reports, report].slice(-RECENT_REPORTS);
-    const recent = Object.fromEntries(names.map((name) => [name, report[name] - reports[0][name]]));
+    const recent = Object.fromEntries(COUNTERS.map((name) => [name, report[name] - reports[0][name]]));
     const now = verdict(recent, report.other_ids);
     const earlier = verdict(report, report.other_ids);
     const silent = !now && reports.length == RECENT_REPORTS;
@@ -57,6 +56,8 @@ export function watchBus() {
     const lines = [silent && earlier ? `The line is silent now. Earlier: ${text}` : text];
     if (report.refused) lines.push(refusalText(report.refused));
     if ($("#findings").textContent != lines.join("")) $("#findings").replaceChildren(...lines.map((line) => make("p", {}, line)));
-    facts($("#counters"), Object.fromEntries(names.map((name) => [COUNTERS[name], `${report[name]}`])));
+    facts($("#counters"), {
+      "To us": report.requests + report.broadcasts, Refused: report.exceptions, "Other IDs": report.foreign, Garbled: report.garbled,
+    });
   });
 }

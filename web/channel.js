@@ -20,22 +20,33 @@ export function fromTemplate(id, number, parent) {
 
 export function setUpChannel(number) {
   const parts = fromTemplate("channel", number, $("#channels"));
-  setUpSettings(parts.settings, `ch${number}.`);
+  setUpSettings(parts, `ch${number}.`);
   setUpCalibration(parts, number);
   setUpTable(parts, number);
   dispatchEvent(new Event("config"));
 }
 
-function setUpSettings(form, prefix) {
+function ruleText(mode, limits) {
+  const set = limits.filter(Boolean);
+  if (mode == "off" || !set.length) return `The relay stays open${mode == "off" ? "" : " until a limit is set"}.`;
+  const ends = [Math.min(...set), Math.max(...set)].map((mbar) => `${numberText(mbar)} mbar`);
+  const [closes, opens] = mode == "below" ? ends : ends.reverse();
+  const other = mode == "below" ? "above" : "below";
+  return `The relay closes at or ${mode} ${closes}, and opens ${closes == opens ? `10 % ${other} that` : `at or ${other} ${opens}`}.`;
+}
+
+function setUpSettings({ settings: form, rule }, prefix) {
   build(form, prefix, /\.cal_/);
   const limits = [prefix + "low", prefix + "high"];
   const showScale = () => {
     field(prefix + "full_scale").element.hidden = !TAKE_FULL_SCALE.includes(field(prefix + "gauge").value);
   };
   form.onchange = showScale;
-  addEventListener("config", showScale);
+  addEventListener("config", () => {
+    showScale();
+    rule.textContent = ruleText(config[prefix + "relay"], limits.map((key) => config[key]));
+  });
   field(prefix + "full_scale").element.classList.add("whole");
-  for (const key of limits) field(key).input.oninput = () => { field(key).hint.textContent = ""; };
 
   onSubmit(form, async () => {
     const asked = limits.map((key) => field(key).value);
@@ -113,6 +124,6 @@ function setUpTable({ table: form, preview, download }, number) {
     previewed = new Blob([await source.slice(0, MAX_TABLE_BYTES + 1).arrayBuffer()]);
     showCurve(preview, await change("POST", `${path}/preview`, previewed));
     save.disabled = false;
-    return "Not saved yet.";
+    say(form, "Not saved yet.");
   });
 }

@@ -50,7 +50,16 @@ function send(method, path, body, { timeout = 20000, onProgress } = {}) {
   });
 }
 
-export const get = (path, timeout) => send("GET", path, null, { timeout });
+// For what is asked over and over. Resolves to null if no answer comes in time.
+export const peek = (path) => send("GET", path, null, { timeout: 4000 }).catch(() => null);
+
+// One at a time: the device loads code for each of these, and its memory is small.
+let queue = Promise.resolve();
+export function get(path) {
+  const reply = queue.then(() => send("GET", path, null, { timeout: 10000 }));
+  queue = reply.catch(() => {});
+  return reply;
+}
 
 // For what a page cannot do without.
 export async function insist(path) {
@@ -77,7 +86,7 @@ export async function change(method, path, body, options) {
 // Calls `show` with each reply. Requests never overlap, and a hidden tab sends none.
 export async function poll(path, everyMs, show) {
   for (;; await sleep(everyMs)) {
-    const reply = !document.hidden && await get(path, 4000).catch(() => null);
+    const reply = !document.hidden && await peek(path);
     if (reply) await show(reply);
   }
 }
@@ -135,8 +144,7 @@ export async function signIn() {
     problem,
     make("div", { class: "actions" }, make("button", { class: "primary" }, first ? "Set password" : "Sign in"), cancel)));
   cancel.onclick = () => dialog.close();
-  dialog.onsubmit = async (event) => {
-    event.preventDefault();
+  dialog.onsubmit = async () => {
     try {
       if (first && input.value != again.value) throw failure("the two passwords differ");
       await offer(input.value);
@@ -172,7 +180,7 @@ export async function throughRestart(request) {
   try {
     while (Date.now() - asked < 120000) {
       await sleep(700);
-      const status = await get("/api/status", 2000).catch(() => null);
+      const status = await peek("/api/status");
       if (status?.uptime_s < (Date.now() - asked) / 1000 - 0.5) return await checkSession();
     }
     throw failure("the controller is not back at this address; its network may have changed");
@@ -198,12 +206,15 @@ function drawFrame() {
       make("span", { class: "brand" }, dial, "vacgauge"), make("nav", {}, ...links), account)),
     make("div", { id: "notices", "aria-live": "polite" }));
   document.body.append(make("footer"));
+  // Until its page takes a form over, the browser would put what was typed into the address.
+  addEventListener("submit", (event) => event.preventDefault());
 }
 
 async function showDevice(status) {
   const device = await get("/api/device");
   $("footer").textContent = `${device.hostname} · version ${status.version} · serial ${device.serial}`;
-  notice("problems", status.errors ? "bad" : "warn", device.problems.map(({ text }) => sentence(text)).join(" "));
+  notice("problems", status.errors ? "bad" : "warn", device.problems.map(({ code, text }) =>
+    sentence(text) + (code <= 2 ? " Check them; the next saved change clears this." : "")).join(" "));
   await checkSession();
 }
 

@@ -18,6 +18,7 @@ const HINTS = {
   "ap.password": "8 to 63 characters. Without one, the access point is open.",
   "ap.always": "If not, it is off while the network is joined, and returns when that is lost.",
   "wifi.hostname": "Takes effect at the next restart.",
+  "ads1115.address": "72 to 75 (0x48 to 0x4B)",
   "modbus.tcp_write": "Modbus has no password.",
 };
 
@@ -59,7 +60,7 @@ class Field {
         autocomplete: secret ? "new-password" : "off", autocapitalize: "none", autocorrect: "off", spellcheck: false,
       });
     }
-    this.hint = make("p", { class: "hint", id: `${key}-hint` }, HINTS[key] ?? "");
+    this.hint = make("p", { class: "hint", id: `${key}-hint` });
     this.element = make("div", { class: kind == "flag" || key.endsWith("gauge") ? "field whole" : "field" },
       kind == "flag" ? make("label", { class: "check" }, this.input, label) : make("label", {}, label, this.input),
       make("p", { class: "error", id: `${key}-error` }), this.hint);
@@ -90,6 +91,7 @@ class Field {
       this.remove.parentNode.hidden = !secrets.includes(key);
       this.input.placeholder = secrets.includes(key) ? "Unchanged" : "None";
     } else if (kind == "number") this.input.placeholder = "Not set";
+    if (this.shown !== this.text) this.hint.textContent = HINTS[key] ?? "";
     this.shown = this.text;
   }
 }
@@ -148,14 +150,14 @@ function showError(form, { message, key }) {
 // Runs `action(the button's value)` on submit, and shows the text it returns or its error.
 export function onSubmit(form, action) {
   form.onsubmit = async (event) => {
-    event.preventDefault();
     if (form.hasAttribute("aria-busy")) return;
     form.setAttribute("aria-busy", true);
     for (const error of form.querySelectorAll(".error")) error.textContent = "";
     for (const input of form.elements) input.removeAttribute("aria-invalid");
     say(form, "");
     try {
-      say(form, await action(event.submitter?.value) ?? "", "good");
+      const success = await action(event.submitter?.value);
+      if (success) say(form, success, "good");
     } catch (error) {
       showError(form, error);
     }

@@ -26,7 +26,8 @@ function showReading(parts, channel, unit) {
   parts.volts.textContent = channel.volts == null ? "–" : `${channel.volts.toFixed(3)} V`;
   parts.relay.textContent = channel.relay ? "Closed" : "Open";
   parts.relay.className = channel.relay ? "lamp good" : "lamp";
-  for (const name of ["low", "high"]) {
+  for (const [name, label] of [["low", "Low"], ["high", "High"]]) {
+    parts[`${name}Name`].textContent = `${label}, ${unit}`;
     parts[name].replaceChildren(...channel[name] ? pressure(channel[name] / MBAR_PER[unit], true) : ["–"]);
   }
 }

@@ -1,6 +1,6 @@
 // The update page.
 
-import { $, change, chip, facts, failure, get, page, session, signIn, sleep, start } from "/common.js";
+import { $, change, chip, facts, failure, get, page, peek, session, signIn, sleep, start } from "/common.js";
 import { onSubmit, say } from "/forms.js";
 
 const install = $("#install");
@@ -33,8 +33,9 @@ async function awaitOutcome(form, expected) {
   say(form, "Restarting…");
   for (const began = Date.now(); Date.now() - began < 120000;) {
     await sleep(1000);
-    const state = await get("/api/update", 3000).then(showState, () => null);
+    const state = await peek("/api/update");
     if (!state) continue;
+    showState(state);
     const isRuntime = expected.kind == "runtime";
     const arrived = isRuntime ? state.runtime.partition == expected.partition : state.slot == expected.slot;
     if (arrived && state.trial) say(form, "The new version is on trial…");
@@ -46,9 +47,10 @@ async function awaitOutcome(form, expected) {
 
 async function switchVersion(form, request) {
   announce();
-  page.restarting = true;
   try {
-    sessionStorage.outcome = await awaitOutcome(form, await request());
+    const expected = await request();
+    page.restarting = true;
+    sessionStorage.outcome = await awaitOutcome(form, expected);
     location.reload(); // the pages belong to the new version too
   } finally {
     page.restarting = false;

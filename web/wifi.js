@@ -1,6 +1,6 @@
 // The WiFi page.
 
-import { $, change, chip, facts, failure, get, make, poll, sentence, sleep, start } from "/common.js";
+import { $, change, chip, facts, failure, get, make, peek, poll, sentence, sleep, start } from "/common.js";
 import { build, config, edits, field, loadSettings, onSubmit, refresh, say } from "/forms.js";
 
 const join = $("#join");
@@ -19,6 +19,12 @@ function showState(state) {
     ? `${sentence(state.error)} The controller tries again while nobody is using its access point.` : "";
 }
 
+// The saved password is used for the saved network alone.
+function showWhichPassword() {
+  const { input, remove } = field("wifi.password");
+  input.placeholder = remove.parentNode.hidden || field("wifi.ssid").edited ? "None" : "Unchanged";
+}
+
 function networkButton({ ssid, hex, rssi, secured }) {
   const bars = [-90, -78, -67, -56].map((level, i) =>
     make("i", { class: rssi >= level ? "lit" : "", style: `height:${25 * (i + 1)}%` }));
@@ -29,6 +35,7 @@ function networkButton({ ssid, hex, rssi, secured }) {
   button.disabled = ssid == null;
   button.onclick = () => {
     field("wifi.ssid").input.value = ssid;
+    showWhichPassword();
     (secured ? field("wifi.password").input : $(".primary", join)).focus();
   };
   return button;
@@ -38,6 +45,7 @@ async function scan() {
   say($("#scan"), "Scanning…");
   const { networks } = await get("/api/wifi/networks");
   $("#networks").replaceChildren(...networks.map(networkButton));
+  say($("#scan"), "");
   if (!networks.length) throw failure("no network was found; the controller sees 2.4 GHz only");
 }
 
@@ -48,7 +56,7 @@ async function tryNetwork() {
   await change("PUT", "/api/wifi", settings);
   say(join, "Trying…");
   for (const began = Date.now(); Date.now() - began < 90000; await sleep(500)) {
-    const state = await get("/api/wifi", 3000).catch(() => null);
+    const state = await peek("/api/wifi");
     if (!state || state.trying) continue;
     showState(state);
     if (!state.tried || state.tried.error) throw failure(`not saved: ${state.tried?.error ?? "the controller restarted"}`);
@@ -66,11 +74,12 @@ async function save(form, settings) {
 
 start();
 poll("/api/wifi", 1500, showState);
-onSubmit($("#scan"), scan);
 loadSettings().then(() => {
   build(document.body);
+  field("wifi.ssid").input.oninput = showWhichPassword;
   join.addressing.value = config["wifi.ip"] ? "static" : "dhcp";
   (join.addressing.onchange = () => { $("#static").hidden = join.addressing.value == "dhcp"; })();
   onSubmit(join, (action) => action == "forget" ? save(join, { "wifi.ssid": "", "wifi.password": "" }) : tryNetwork());
+  onSubmit($("#scan"), scan);
   onSubmit($("#names"), () => save($("#names"), edits($("#names"))));
 });

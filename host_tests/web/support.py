@@ -2,6 +2,7 @@
 
 import json
 import socket
+from urllib.parse import quote
 
 import httpx
 
@@ -32,6 +33,11 @@ def let_pass(board, seconds):
         before = http.get("/api/status").json()["uptime_s"]
         board.control(f"skip {seconds}")
         board.wait_until(lambda: http.get("/api/status").json()["uptime_s"] >= before + seconds)
+
+
+def switch(board, state, name, key="", rssi=-55):
+    """Switch a network around the board on or off."""
+    board.control(f"network {state} '{quote(name)}' '{quote(key)}' {rssi}")
 
 
 def connect(board, data=b""):

@@ -1,15 +1,10 @@
 import socket
-from urllib.parse import quote
 
 import pytest
 
-from host_tests.web.support import client, connect, head, let_pass, refusal
+from host_tests.web.support import client, connect, head, let_pass, refusal, switch
 
 PLANT = {"wifi.ssid": "plant", "wifi.password": "plant key"}
-
-
-def switch(board, state, name, key="", rssi=-55):
-    board.control(f"network {state} '{quote(name)}' '{quote(key)}' {rssi}")
 
 
 def radio(board):
