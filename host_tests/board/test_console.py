@@ -30,8 +30,9 @@ def test_a_soft_reset_from_mpremote_stops_the_firmware_and_skips_main(make_board
     output = mpremote(board, "soft-reset", "exec", "import sys; print('app' in sys.modules)")
     assert output == b"False\r\n"
     assert (board.state()["reset_cause"], board.state()["uart"]) == (5, None)
-    mpremote(board, "reset")
-    board.wait_for_boot(3)
+    boots = board.state()["boots"]
+    mpremote(board, "resume", "reset")
+    board.wait_for_boot(boots + 1)
     assert board.pressures() == (1000, 1000)
 
 
