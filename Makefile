@@ -37,6 +37,7 @@ lint: .venv/.dev ## Run ruff and mypy
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/mypy --config-file mypy-device.ini
+	MYPYPATH=tools/vacgauge/sim $(BIN)/mypy --config-file mypy-device.ini --cache-dir .mypy_cache/board -p board
 
 format: .venv/.dev ## Format the code and sort its imports
 	$(BIN)/ruff check --select I --fix .

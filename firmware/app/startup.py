@@ -6,6 +6,7 @@ import gc
 # These stay for good. Loaded by the borrowed `app.assembly`, they would be dropped with it.
 import app.bus.port
 import app.controller
+import app.errors
 import app.files
 import app.measure.meter
 import app.settings.store  # noqa: F401

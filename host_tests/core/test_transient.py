@@ -24,3 +24,12 @@ def test_a_resident_module_stays_after_a_loan():
             pass
         print(json.dumps("app.files" in sys.modules))
     """)
+
+
+def test_what_holds_state_or_an_exception_class_stays_loaded():
+    # A second copy of Refusal would slip through every `except Refusal`.
+    loaded = micropython.run("""
+        import json, sys, app.startup
+        print(json.dumps(list(sys.modules)))
+    """)
+    assert {"app.errors", "app.events", "app.measure.gauge", "app.transient"} <= set(loaded)
