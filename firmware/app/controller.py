@@ -30,17 +30,6 @@ class Hardware:
     measure_timer: "Timer"
     bus_timer: "Timer"
 
-    def open_i2c(self) -> "I2C":
-        return self.i2c
-
-    def open_adcs(self) -> "list[ADC]":
-        return self.adcs
-
-    def open_wlans(self) -> "Any":
-        from app import hardware
-
-        return hardware.open_wlans()
-
 
 class Hold:
     """`with hold:` around a flash write or another long C call. Re-entrant; never await in it.
