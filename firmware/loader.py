@@ -16,43 +16,52 @@ if False:  # types only
     from typing import Any
 
 
-_PATH_BYTES = const(48)
-_ENTRY_BYTES = const(56)  # the path, then offset and size; a folder has offset 0
+_ENOENT = const(2)
+# An entry: the path without its suffix, the suffix, offset and size. A folder has offset 0.
+_SUFFIX_AT = const(48)
+_OFFSET_AT = const(52)
+_ENTRY_BYTES = const(60)
 
 
 class Modules:
     """As much of a read-only file system as `import` uses. The index stays in flash."""
 
     def __init__(self, path: str) -> None:
-        self.path = path
+        self._path = path
+        self._index = open(path, "rb")  # noqa: SIM115
+        self._count = struct.unpack("<H", self._index.read(2))[0]
+        # The last entry read. An import asks for x, x.py and x.mpy in turn: one search serves all.
+        self._entry = bytearray(_ENTRY_BYTES)
 
     def mount(self, *_: bool) -> None:
         pass
 
-    def find(self, path: str) -> "tuple[int, ...]":
-        key = path.encode() + b"\0"
-        entry = bytearray(_ENTRY_BYTES)
-        with open(self.path, "rb") as file:
-            low, high = 0, struct.unpack("<H", file.read(2))[0]
-            while low < high:
-                index = (low + high) // 2
-                file.seek(2 + index * _ENTRY_BYTES)
-                file.readinto(entry)
-                if entry.startswith(key):
-                    return struct.unpack_from("<II", entry, _PATH_BYTES)
-                if entry < key:
-                    low = index + 1
-                else:
-                    high = index
-        raise OSError(2)  # ENOENT
+    def _find(self, path: str) -> "tuple[int, ...]":
+        stem, _, suffix = path.encode().partition(b".")
+        stem += b"\0"
+        entry = self._entry
+        low, high = 0, self._count
+        while not entry.startswith(stem):
+            if low == high:
+                raise OSError(_ENOENT)
+            middle = (low + high) // 2
+            self._index.seek(2 + middle * _ENTRY_BYTES)
+            self._index.readinto(entry)
+            if entry < stem:
+                low = middle + 1
+            else:
+                high = middle
+        if not entry.startswith(suffix + b"\0", _SUFFIX_AT):
+            raise OSError(_ENOENT)
+        return struct.unpack_from("<II", entry, _OFFSET_AT)
 
     def stat(self, path: str) -> "tuple[int, ...]":
-        offset, size = self.find(path)
+        offset, size = self._find(path)
         return (0x8000 if offset else 0x4000, 0, 0, 0, 0, 0, size, 0, 0, 0)
 
     def open(self, path: str, _: str) -> "Any":
-        offset, size = self.find(path)
-        file = open(self.path, "rb")  # noqa: SIM115
+        offset, size = self._find(path)
+        file = open(self._path, "rb")  # noqa: SIM115
         file.seek(offset)
         if path.endswith(".mpy"):
             return file  # Bytecode says where it ends, so it is read in place.

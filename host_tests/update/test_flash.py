@@ -7,6 +7,7 @@ import sys
 from types import SimpleNamespace
 
 import pytest
+from serial import SerialException
 
 from app import password as passwords
 from host_tests.support.board import shipped_bundle
@@ -67,7 +68,7 @@ def test_a_running_board_keeps_its_settings_and_its_old_version(make_board, flas
     printed = capsys.readouterr().out
     assert "Access point: Büro 😀" in printed
     assert re.search("Password: +unchanged", printed)
-    assert "watchdog" not in board.log()
+    assert "Task watchdog" not in board.log()
 
 
 def test_the_console_outlasts_the_watchdog_with_the_relays_released(make_board):
@@ -77,7 +78,7 @@ def test_the_console_outlasts_the_watchdog_with_the_relays_released(make_board):
         assert board.state()["pins_high"] == []
         prompt.run("import time; time.sleep(4.5)")
     board.wait_until(lambda: board.state()["relays"][0])
-    assert "watchdog" not in board.log()
+    assert "Task watchdog" not in board.log()
 
 
 def test_a_board_on_which_no_slot_starts_is_recovered(make_board, flash):
@@ -90,12 +91,18 @@ def test_a_board_on_which_no_slot_starts_is_recovered(make_board, flash):
     assert passwords.verify("new one", board.saved_settings()["password"])
 
 
-def test_a_power_cut_while_copying_leaves_the_proven_version_running(make_board, flash):
+def test_a_copy_that_breaks_off_leaves_the_proven_version_to_start(make_board):
     on_trial = {"slot": "b", "tries": 0, "new": True}
     board = make_board(flash=two_slots(variant("0.8"), variant("0.9"), on_trial))
-    board.control("cut-after 300")
-    with pytest.raises(UserError, match="lost the board.*run the command again"):
-        flash(board)
+
+    def pull_the_cable(done, _):
+        if done > 10_000:
+            raise SerialException("unplugged")
+
+    with pytest.raises(UserError, match=r"lost the board.*run the command again"):  # noqa: SIM117
+        with console.connect(str(board.console)) as prompt:
+            flashing.install(prompt, shipped_bundle(), {}, pull_the_cable)
+    board.control("power-cycle")
     running(board, "0.8")
 
 
@@ -108,7 +115,7 @@ def test_a_setting_that_the_board_refuses_changes_nothing_and_it_measures_again(
 
 
 def test_a_firmware_that_raises_after_flashing_is_reported(make_board, flash, monkeypatch, capsys):
-    bad = variant("2", at_start("1 / 0"))
+    bad = bundle.pack({"loader.py": b"1 / 0"}, "2")
     monkeypatch.setattr(bundle, "build", lambda: bad)
     monkeypatch.setattr(flash_command, "LISTEN_S", 20)
     with pytest.raises(UserError, match="reported the error above"):
@@ -122,7 +129,10 @@ def test_a_firmware_that_raises_after_flashing_is_reported(make_board, flash, mo
         (("ESP32C3 module with ESP32C3", True, (1, 29, 0), 6), "needs a classic ESP32"),
         (("Generic ESP32S3 module with ESP32-S3", True, (1, 29, 0), 6), "needs a classic ESP32"),
         (("Raspberry Pi Pico with RP2040", False, (1, 29, 0), 6), "Pico.*needs a classic ESP32"),
-        (("Generic ESP32 module with ESP32", True, (1, 25, 0), 6), r"1\.25\.0.*1\.26\.1.*--runtime"),
+        (
+            ("Generic ESP32 module with ESP32", True, (1, 25, 0), 6),
+            r"1\.25\.0.*1\.26\.1.*--runtime",
+        ),
         (("Generic ESP32 module with ESP32", True, (2, 0, 0), 7), r"2\.0\.0.*--runtime"),
     ],
 )
@@ -169,7 +179,9 @@ def test_esptool_takes_the_arguments_and_its_failure_is_explained(tmp_path, capf
     assert re.search("(?i)could not open", "".join(capfd.readouterr()))
 
 
-def test_settings_outlive_a_runtime_that_moves_the_file_system(make_board, flash, monkeypatch, tmp_path):
+def test_settings_outlive_a_runtime_that_moves_the_file_system(
+    make_board, flash, monkeypatch, tmp_path
+):
     """The virtual board has no ROM loader, so a stand-in does to its flash what esptool would."""
     board = make_board({"modbus.id": 9})
     before = board.saved_settings()

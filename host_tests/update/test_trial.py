@@ -132,7 +132,9 @@ def test_a_confirmed_version_that_no_longer_starts_gives_way_too(make_board):
     assert running(board, "1")["failed"]["version"] == "2"
 
 
-@pytest.mark.parametrize("state", [b"", b"\xff\x00", b"[]", b'{"slot": "c"}', b'{"slot":"a","tries":""}'])
+@pytest.mark.parametrize(
+    "state", [b"", b"\xff\x00", b"[]", b'{"slot": "c"}', b'{"slot":"a","tries":""}']
+)
 def test_a_damaged_boot_state_starts_a_whole_slot(make_board, state):
     board = make_board(flash=two_slots(quick("1"), quick("2"), state))
     assert confirmed(board, "1")["previous"]["version"] == "2"

@@ -203,7 +203,7 @@ def test_a_bundle_that_understates_its_size_cannot_leave_the_flash_full(board, m
 
 def test_a_build_without_ota_names_the_build_that_takes_runtime_images(make_board):
     board = make_board(ota=False)
-    with pytest.raises(Refused, match="wanted is a bundle.*Only the ESP32_GENERIC-OTA build"):
+    with pytest.raises(Refused, match=r"wanted is a bundle.*Only the ESP32_GENERIC-OTA build"):
         upload(board, app_image())
     upload(board, quick("2"))
     state = wait_for(board, lambda state: state["slot"] == "b" and not state["trial"])

@@ -28,7 +28,7 @@ BLOCK_SIZE = 4096
 
 _VERSION = re.compile(r"[0-9A-Za-z][0-9A-Za-z.+_-]{0,31}")
 _NAME = re.compile(r"[0-9A-Za-z_./-]{1,45}")
-_INDEX_ENTRY = struct.Struct("<48sII")
+_INDEX_ENTRY = struct.Struct("<48s4sII")
 
 
 def build(source: Path = ROOT, version: "str | None" = None) -> bytes:
@@ -148,12 +148,13 @@ def _default_version(source: Path) -> str:
 
 def _join(found: dict[str, bytes]) -> bytes:
     """The layout that firmware/loader.py reads."""
-    paths = sorted([*found, *folders(found)])
+    paths = sorted([*found, *folders(found)], key=lambda path: path.partition(".")[0])
     index = struct.pack("<H", len(paths))
     offset = len(index) + len(paths) * _INDEX_ENTRY.size
     for path in paths:
         content = found.get(path, b"")
-        index += _INDEX_ENTRY.pack(f"/{path}".encode(), offset * (path in found), len(content))
+        stem, _, suffix = f"/{path}".encode().partition(b".")
+        index += _INDEX_ENTRY.pack(stem, suffix, offset if path in found else 0, len(content))
         offset += len(content)
     return index + b"".join(found.get(path, b"") for path in paths)
 

@@ -14,6 +14,7 @@ from vacgauge.errors import UserError
 
 _INTERRUPT_ATTEMPTS = 6
 _CHUNK_BYTES = 1024
+_TRACEBACK = b"Traceback"
 # A running watchdog cannot be stopped, only slowed.
 _SLOW_WATCHDOG = "import machine; machine.WDT(timeout=600_000).feed()"
 _HELPERS = """
@@ -27,14 +28,11 @@ def files_below(folder):
 
 
 class NoMicroPython(UserError):
-    """The port opened, but no prompt came. `output` is what the board said instead."""
+    """The port opened, but no prompt came."""
 
-    def __init__(self, port: str, output: str) -> None:
-        super().__init__(
-            f"no MicroPython answers on {port}. Get the ESP32_GENERIC-OTA .bin, version 1.26.1 to "
-            "1.29, from https://micropython.org/download/ESP32_GENERIC/ and pass it as --runtime"
-        )
-        self.output = output
+
+class NoFileSystem(UserError):
+    """MicroPython runs, but could not mount its flash."""
 
 
 def find_port() -> str:
@@ -76,12 +74,17 @@ class Console:
         return bytes(self._transport.fs_hashfile(path, "sha256", _CHUNK_BYTES))
 
     def restart(self, listen_s: float = 0) -> str:
-        """Reset the board, and return what it prints in the next seconds."""
-        self._transport.exec_raw_no_follow("import time; time.sleep_ms(100); machine.reset()")
+        """Reset the board, and return the traceback that it prints within that time, if any."""
         self._transport.in_raw_repl = False
+        self._transport.exec_raw_no_follow(
+            "import machine, time; time.sleep_ms(100); machine.reset()"
+        )
         serial = self._transport.serial
         serial.timeout = listen_s
-        return str(serial.read(1 << 14).decode(errors="replace"))
+        if not serial.read_until(_TRACEBACK).endswith(_TRACEBACK):
+            return ""
+        serial.timeout = 0.5
+        return str((_TRACEBACK + serial.read(1000)).decode(errors="replace"))
 
 
 @contextlib.contextmanager
@@ -102,6 +105,7 @@ def connect(port: str) -> Iterator[Console]:
         cause = error.error_output.strip().splitlines()[-1]
         raise UserError(f"the board reported {cause}") from None
     except (TransportError, SerialException) as error:
+        transport.in_raw_repl = False
         raise UserError(f"lost the board on {port} ({error}); run the command again") from None
     finally:
         with contextlib.suppress(TransportError, OSError):
@@ -113,7 +117,7 @@ def connect(port: str) -> Iterator[Console]:
 
 def _interrupt(transport: SerialTransport, port: str) -> None:
     # mpremote prints what it heard when that was not a prompt.
-    with contextlib.redirect_stdout(io.StringIO()) as heard:
+    with contextlib.redirect_stdout(io.StringIO()):
         for _ in range(_INTERRUPT_ATTEMPTS):
             # A Ctrl-C is lost if it meets a callback, or a board that is still booting.
             try:
@@ -122,8 +126,19 @@ def _interrupt(transport: SerialTransport, port: str) -> None:
                 transport.serial.timeout = 10
                 # Errors wait until the board is known to be an ESP32.
                 transport.exec_raw(_SLOW_WATCHDOG)
+                _check_file_system(transport)
+                # Stops timers and interrupts, and frees the heap.
                 transport.enter_raw_repl(soft_reset=True)
                 return
             except TransportError:
                 transport.in_raw_repl = False
-    raise NoMicroPython(port, heard.getvalue())
+    raise NoMicroPython(
+        f"no MicroPython answers on {port}. Get the ESP32_GENERIC-OTA .bin, version 1.26.1 to "
+        "1.29, from https://micropython.org/download/ESP32_GENERIC/ and pass it as --runtime"
+    )
+
+
+def _check_file_system(transport: SerialTransport) -> None:
+    blocks, _ = transport.exec_raw("import os; print(os.statvfs('/')[2])")
+    if blocks.strip() == b"0":
+        raise NoFileSystem("the board's file system is corrupted; --runtime makes a new one")

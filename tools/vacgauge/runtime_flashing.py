@@ -7,7 +7,7 @@ from pathlib import Path
 import platformdirs
 
 from vacgauge import bundle, flashing
-from vacgauge.console import NoMicroPython, connect
+from vacgauge.console import NoFileSystem, NoMicroPython, connect
 from vacgauge.errors import UserError
 
 _BOOTLOADER_ADDRESS = 0x1000
@@ -20,17 +20,17 @@ def write(port: str, file: Path) -> None:
     try:
         with connect(port) as console:
             _keep(flashing.serial_number(console), flashing.read_data(console))
-    except NoMicroPython:
-        pass  # Whatever file system it has stays where it is.
+    except (NoMicroPython, NoFileSystem):
+        pass  # Whatever files it has stay where they are.
     _esptool(port, file)
     try:
         with connect(port):
-            return
-    except NoMicroPython as error:
-        if "corrupted" not in error.output:
-            raise UserError(f"{file} was written, but no MicroPython answers on {port}") from None
-    # Other firmware, or another variant of MicroPython, left its data where the files belong.
-    _esptool(port, file, "--erase-all")
+            pass
+    except NoMicroPython:
+        raise UserError(f"{file} was written, but no MicroPython answers on {port}") from None
+    except NoFileSystem:
+        # Other firmware, or another variant of MicroPython, left its data where the files belong.
+        _esptool(port, file, "--erase-all")
 
 
 def kept_data(serial: str) -> dict[str, bytes]:

@@ -49,9 +49,9 @@ def command(
         runtime_flashing.forget_data(serial)
         print(f"Version {bundle.describe(built)['version']} is installed and verified.")
         _print_access(values, serial, password)
-        output = board.restart(LISTEN_S)
-    if "Traceback" in output:
-        print(output[output.index("Traceback") :].split("\n\n")[0][:1000])
+        traceback = board.restart(LISTEN_S)
+    if traceback:
+        print(traceback)
         raise UserError("the firmware reported the error above when it started")
 
 
