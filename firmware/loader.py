@@ -70,12 +70,15 @@ class Modules:
 
 
 def mount(slot: str) -> None:
-    vfs.mount(Modules(slot + "/modules.bin"), "/modules")
-    sys.path.insert(0, "/modules")
+    # A short name, since the path of every module stays in the heap.
+    vfs.mount(Modules(slot + "/modules.bin"), "/m")
+    sys.path.insert(0, "/m")
 
 
 def run(slot: str, watchdog: "Any") -> None:
     mount(slot)
+    watchdog.feed()
     from app import startup
 
+    watchdog.feed()
     startup.run(slot, watchdog)

@@ -23,6 +23,7 @@ if False:  # types only
     from typing import Any
 
 _BOOT = const("/data/boot")
+_HELP = const("If this repeats, no version starts: run 'vacgauge flash' over USB. Settings stay.")
 _TRIES = const(3)
 _TRIAL_MS = const(25_000)
 _WATCHDOG_MS = const(4000)
@@ -35,7 +36,7 @@ def release() -> None:
         with open("/data/outputs") as file:
             for pin in file.read().split():
                 machine.Pin(int(pin), machine.Pin.OUT, value=0)
-    except (OSError, ValueError):
+    except Exception:
         pass
 
 
@@ -120,17 +121,20 @@ class Trial:
 
 def main() -> None:
     release()
-    watchdog = machine.WDT(timeout=_WATCHDOG_MS)
+    watchdog: Any = machine.WDT(timeout=_WATCHDOG_MS)
     state = choose()
     slot = state["slot"]
-    help_text = "If this repeats, no version starts: run 'vacgauge flash' over USB. Settings stay."
-    if not spare(state) and machine.reset_cause() == machine.WDT_RESET:
-        print(help_text)
+    if not spare(state):
+        if machine.reset_cause() == machine.WDT_RESET:
+            print(_HELP)
+    elif "tries" in state:
+        watchdog = Trial(watchdog, slot)
+    del state
     try:
         sys.path.insert(0, "/slot_" + slot)
         from loader import run
 
-        run("/slot_" + slot, Trial(watchdog, slot) if spare(state) else watchdog)
+        run("/slot_" + slot, watchdog)
     except (Exception, SystemExit) as error:
         release()
         sys.print_exception(error)
@@ -140,7 +144,7 @@ def main() -> None:
             state["why"] = ("it raised " + repr(error))[:100]
             save(state)
         else:
-            print(help_text)
+            print(_HELP)
             # A pause in which the console can be interrupted.
             watchdog.feed()
             time.sleep(2)

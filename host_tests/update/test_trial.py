@@ -132,6 +132,15 @@ def test_a_confirmed_version_that_no_longer_starts_gives_way_too(make_board):
     assert running(board, "1")["failed"]["version"] == "2"
 
 
+def test_a_version_that_is_confirmed_each_time_and_then_crashes_gives_way(make_board):
+    line = "        now = ticks_ms()\n"
+    confirmed_now = "b'tries' not in __import__('app.files').files.read('/data/boot')"
+    crashes = ("firmware/app/supervisor.py", line, f"{line}        {confirmed_now} and 1 / 0\n")
+    board = make_board(flash=two_slots(quick("1"), quick("2", crashes), NEW_B), wait=False)
+    assert "ZeroDivisionError" in running(board, "1")["failed"]["why"]
+    assert board.log().count("Traceback") == 2 * 3  # printed by the application and the launcher
+
+
 @pytest.mark.parametrize(
     "state", [b"", b"\xff\x00", b"[]", b'{"slot": "c"}', b'{"slot":"a","tries":""}']
 )

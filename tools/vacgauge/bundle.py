@@ -18,6 +18,8 @@ import mpy_cross
 import tomllib
 
 from vacgauge.errors import UserError
+from vacgauge.shrink import shrunk
+from vacgauge.shrink.library import without_unused
 from vacgauge.source import ROOT
 
 PRODUCT = "vacgauge"
@@ -54,16 +56,18 @@ def build(source: Path = ROOT, version: "str | None" = None) -> bytes:
 def modules(source: Path = ROOT) -> dict[str, bytes]:
     """What modules.bin holds, by the path under which it is imported."""
     core = metadata.distribution("microdot").locate_file("microdot/microdot.py")
-    found = {"microdot.mpy": _compile("microdot.py", Path(str(core)).read_bytes())}
-    for root, pattern in [(source / "firmware", "app/**/*.py"), (source / "lib", "*/**/*.py")]:
-        for name, content in _read(root, pattern):
-            if name.endswith("_viper.py"):
-                # Machine code differs by chip, so each compiles these for itself.
-                _compile(name, content, "-march=xtensawin")
-                found[name] = content
-            else:
-                found[name.removesuffix(".py") + ".mpy"] = _compile(name, content)
-    return found
+    sources = {"microdot.py": without_unused(Path(str(core)).read_bytes())}
+    sources |= _read(source / "firmware", "app/**/*.py")
+    sources |= _read(source / "lib", "*/**/*.py")
+    found = {}
+    for name, content in sources.items():
+        if name.endswith("_viper.py"):
+            # Machine code differs by chip, so each compiles these for itself.
+            _compile(name, content, "-march=xtensawin")
+            found[name] = content
+        elif not _is_bare_package(name, content):
+            found[name.removesuffix(".py") + ".mpy"] = _compile(name, content)
+    return shrunk(found, sources)
 
 
 def pack(files: dict[str, bytes], version: str) -> bytes:
@@ -144,6 +148,11 @@ def _default_version(source: Path) -> str:
         return str(tomllib.loads(project.read_text("utf-8"))["project"]["version"])
     except (ValueError, KeyError):
         raise UserError(f"{project} gives no project version; pass --version") from None
+
+
+def _is_bare_package(name: str, source: bytes) -> bool:
+    """A folder alone is a package, and takes less heap than one with an empty __init__."""
+    return name.endswith("/__init__.py") and bool(re.fullmatch(rb'("""[^"]*""")?\s*', source))
 
 
 def _join(found: dict[str, bytes]) -> bytes:

@@ -3,6 +3,7 @@
 main.py describes the launcher's keys. It carries these along:
 
 new             The slot on trial has just been uploaded.
+crashes         How many came in quick succession, and the operating time of the last.
 logged          The rollback in "failed" is in the event log.
 runtime         The partition of a MicroPython image that is not confirmed yet.
 runtime_failed  The last MicroPython image was rolled back.

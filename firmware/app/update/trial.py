@@ -17,11 +17,16 @@ if False:  # types only
 _TRIAL_S = const(10)
 # The launcher ends the trial of a slot after the same time.
 _GIVE_UP_S = const(25)
+_CRASHES = const(3)
+_CRASH_MEMORY_S = const(3600)
 
 
 async def confirm(controller: "Controller") -> None:
     """Runs at every start: reports a rollback, and ends a trial once all is well."""
     _report_rollback(controller)
+    if _keeps_crashing(controller):
+        controller.restart()
+        return
     if slots.on_trial(slots.load(controller)):
         while controller.uptime_s < _TRIAL_S:
             await asyncio.sleep_ms(100)
@@ -73,6 +78,21 @@ async def _healthy(controller: "Controller") -> bool:
     except Exception as error:
         print("Health check:", repr(error))
         return False
+
+
+def _keeps_crashing(controller: "Controller") -> bool:
+    """Give up a version that passes each trial, only to raise or hang again soon after."""
+    state = slots.load(controller)
+    if "why" not in state:
+        return False
+    now_s = controller.events.operating_s
+    count, last_s = state.get("crashes", (0, 0))
+    count = count + 1 if now_s - last_s < _CRASH_MEMORY_S else 1
+    state["crashes"] = count, now_s
+    if count >= _CRASHES:
+        state["tries"] = 99  # more than the launcher allows
+    slots.save(controller, state)
+    return bool(count >= _CRASHES)
 
 
 def _is_new_runtime(state: "Any") -> bool:
