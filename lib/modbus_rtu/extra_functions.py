@@ -1,6 +1,6 @@
 """Functions 04, 06, 08, 17 and 43/14. Importing them is up to whoever wants them."""
 
-from modbus_rtu import const
+from modbus_rtu import const, copy
 from modbus_rtu.functions import (
     DEFERRED,
     ILLEGAL_ADDRESS,
@@ -9,7 +9,6 @@ from modbus_rtu.functions import (
     SILENT,
     read_registers,
 )
-from modbus_rtu.octets import copy
 from modbus_rtu.slave import BROADCASTS, EXCEPTIONS, FOREIGN, GARBLED, REPLIES, REQUESTS
 
 if False:  # types only

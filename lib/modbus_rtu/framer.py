@@ -5,8 +5,7 @@ either. Those starts are tried oldest first, and a whole frame is stepped over b
 CRC, so bytes inside it are never mistaken for a frame of their own.
 """
 
-from modbus_rtu import const
-from modbus_rtu.octets import copy, crc16, crc_table, first_check
+from modbus_rtu import const, copy, crc16, crc_table, first_check
 
 if False:  # types only
     from modbus_rtu.slave import Slave
@@ -27,7 +26,7 @@ _UNFINISHED = const(-2)  # the head of a frame of known length: what follows may
 _FIXED = b"\0\x08\x08\x08\x08\x08\x08\x04\x08\0\0\x04\x04\0\0\x08\x08\x04"
 
 
-def counted_length(data: bytearray, at: int, size: int) -> int:
+def _counted_length(data: bytearray, at: int, size: int) -> int:
     """The length of the frame at `at` if it is the kind with a plausible byte count; else 0."""
     function = data[at + 1]
     if function in (15, 16):
@@ -44,13 +43,18 @@ def counted_length(data: bytearray, at: int, size: int) -> int:
 
 
 class Framer:
-    """Reports to `slave`: `on_frame` for each whole frame, `on_garbage` for what is none."""
+    """Reports to `slave`: `on_frame` for each whole frame, `count` for what is none."""
 
     def __init__(self, slave: "Slave") -> None:
-        self.slave = slave
-        self.table = crc_table()
-        self.data = bytearray(_INBOX + _LONGEST)
-        self.inbox = memoryview(self.data)[_INBOX:]
+        self._slave = slave
+        # One block, in which `shortcut_viper` finds the table and the frame from the inbox.
+        self.data = bytearray(_INBOX + _LONGEST) + crc_table() + bytes(_LONGEST)
+        view = memoryview(self.data)[_INBOX:]
+        self.inbox, self.table, self.frame = (
+            view[:_LONGEST],
+            view[_LONGEST:-_LONGEST],
+            view[-_LONGEST:],
+        )
         self.pending = 0  # bytes kept because a frame may yet come of them
         self._starts = bytearray(_INBOX + _LONGEST + 1)  # 1 where a frame may begin
 
@@ -77,7 +81,7 @@ class Framer:
             if length > 0:
                 self._discard(explained, at)
                 explained = at + length
-                self.slave.on_frame(at, length, self._is_last(explained, end))
+                self._slave.on_frame(at, length, self._is_last(explained, end))
                 # One stray byte may end this frame, and one more begin the next.
                 at, keep, strays = explained, end, 2
                 continue
@@ -98,7 +102,7 @@ class Framer:
         data, size = self.data, end - at
         if size < 4:
             return _MAYBE if patient else _NOTHING
-        if data[at] == self.slave.unit:
+        if data[at] == self._slave.unit:
             return self._measure_own(at, end, patient)
         if data[at] > 247:
             return _NOTHING
@@ -113,10 +117,10 @@ class Framer:
     def _measure_own(self, at: int, end: int, patient: bool) -> int:
         """As `_measure`, but what is addressed to us deserves an answer at any length."""
         size = end - at
-        echo = self.slave.echo_length(at, size)
+        echo = self._slave.echo_length(at, size)
         if echo and (patient or echo <= size):
             return echo if echo <= size else _UNFINISHED
-        served = self.data[at + 1] in self.slave.handlers
+        served = self.data[at + 1] in self._slave.handlers
         length = self._by_shape(at, end, patient) if served else _NOTHING
         if length:
             return length
@@ -142,7 +146,7 @@ class Framer:
 
     def _by_shape(self, at: int, end: int, patient: bool) -> int:
         data, size = self.data, end - at
-        fixed, counted = self._fixed_length(at), counted_length(data, at, size)
+        fixed, counted = self._fixed_length(at), _counted_length(data, at, size)
         if self._checks(at, counted, end):
             return counted
         waiting = patient and size < max(fixed, counted)
@@ -150,7 +154,7 @@ class Framer:
             # The head of a longer frame can check too, so only a silence ends it early.
             # Not even that, if it is the well-formed head of a write to us.
             ended = self._starts[at + fixed] or self._is_last(at + fixed, end)
-            if not waiting or (ended and (data[at + 1] != 16 or data[at] != self.slave.unit)):
+            if not waiting or (ended and (data[at + 1] != 16 or data[at] != self._slave.unit)):
                 return fixed
         return _UNFINISHED if waiting else _NOTHING
 
@@ -172,7 +176,7 @@ class Framer:
     def _discard(self, at: int, stop: int) -> None:
         data = self.data
         if at < stop and (stop - at > 2 or data[at] not in STRAYS or data[stop - 1] not in STRAYS):
-            self.slave.on_garbage()
+            self._slave.count()
 
     def _retain(self, keep: int, end: int) -> None:
         starts, size = self._starts, end - keep

@@ -56,7 +56,7 @@ def write_registers(registers: "Registers", frame: "Frame", length: int) -> int:
     return DEFERRED if length == 7 + 2 * count else SILENT
 
 
-async def commit(registers: "Registers", frame: "Frame") -> int:
+async def commit(registers: "Registers", frame: "Frame | bytes") -> int:
     """Carry out a DEFERRED write. Its reply is the head of the request, so `frame` stays as is."""
     count, at = (frame[5], 7) if frame[1] == 16 else (1, 4)
     try:

@@ -5,12 +5,12 @@ import micropython
 if False:  # types only
     from typing import Any
 
-    ptr8 = ptr16 = Any
+    ptr8 = ptr16 = uint = Any
 
 
 @micropython.viper
 def crc16(data: ptr8, crc: int, stop: int, table: ptr16) -> int:
-    # Needs 0 <= start and stop <= len(data), and 256 entries in the table.
+    # Needs 0 <= start, stop <= len(data), and `crc_table()` at an even address.
     # Only the first two variables are sure to live in registers, so the second argument
     # brings in `start` and then holds the CRC, and `data` walks along the bytes.
     stop += int(data)
@@ -27,15 +27,15 @@ def first_check(data: ptr8, start: int, stop: int, table: ptr16) -> int:
     # Needs the same as crc16.
     crc = 0xFFFF
     for at in range(start, stop):
-        crc = (crc >> 8) ^ table[(crc ^ data[at]) & 0xFF]
+        crc = table[(crc ^ data[at]) & 0xFF] ^ (crc >> 8)
         if crc == 0 and at - start >= 3:
             return at + 1 - start
     return 0
 
 
 @micropython.viper
-def copy(target: ptr8, at: int, source: ptr8, start: int, size: int) -> int:
+def copy(target: ptr8, at: int, data: ptr8, start: int, size: int) -> int:
     # Needs both ranges inside their buffers, and at <= start if they are the same buffer.
     for index in range(size):
-        target[at + index] = source[start + index]
+        target[at + index] = data[start + index]
     return at + size

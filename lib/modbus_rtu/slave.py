@@ -2,24 +2,19 @@
 
 from array import array
 
-from modbus_rtu import const, functions
+from modbus_rtu import const, copy, crc16, functions
 from modbus_rtu.framer import STRAYS, Framer
-from modbus_rtu.octets import copy, crc16
 
 if False:  # types only
     from collections.abc import Callable
-    from typing import Protocol
+    from typing import Any
 
     from modbus_rtu.functions import Frame, Handler, Registers
-
-    class Stream(Protocol):
-        def readinto(self, buffer: memoryview) -> "int | None": ...
-
 
 try:
     from modbus_rtu.shortcut_viper import receiver
 except (ImportError, SyntaxError, ValueError):
-    receiver = None
+    receiver = None  # type: ignore[assignment]
 
 # Words of `Slave.state`, which `shortcut_viper` shares. The counters wrap at 2**30.
 REQUESTS = const(0)  # whole requests to our ID
@@ -30,10 +25,10 @@ FOREIGN = const(4)  # whole frames to or from other IDs
 GARBLED = const(5)
 _UNIT = const(6)
 _READY = const(7)  # the length of the reply that waits to be sent, _OWED or 0
-_ECHO = const(8)  # the length of the last reply, until something else has arrived
-_CAREFUL = const(9)  # the next bytes need the framer
-_FIRST = const(10)  # the registers given to `publish`
-_PUBLISHED = const(11)
+_ECHO = const(8)  # the length of the last reply, if its echo may still come
+_OCCUPIED = const(9)  # the next bytes may bear on earlier ones, so they need the framer
+_FIRST = const(10)  # the first published register
+_PUBLISHED = const(11)  # and how many there are
 HEARD_IDS = const(12)  # 16 words with a bit for each of 16 IDs
 _WORDS = const(28)
 
@@ -43,38 +38,45 @@ _REFUSED_BYTES = const(23)
 
 
 class Slave:
-    """Call `receive` when the line falls idle. It allocates nothing, except to queue a write.
+    """Call `receive(stream)` when the line falls idle; `stream.readinto` must not block.
 
-    Only `commit` and `answer` are for tasks. Nothing else may interrupt another method.
+    That allocates nothing, except to queue a write. Only `commit` and `answer` are for tasks,
+    and may be interrupted by the other methods.
+
+    `published` allows a shortcut: 32-bit values that are just what the map reads from `first` on.
     """
 
-    def __init__(self, unit: int, registers: "Registers") -> None:
+    def __init__(
+        self, unit: int, registers: "Registers", first: int = 0, published: "Any" = b""
+    ) -> None:
         self.registers = registers
         self.handlers: dict[int, Handler] = {
             3: functions.read_registers,
             16: functions.write_registers,
         }
-        self.state = array("I", range(_WORDS))
-        for word in range(_WORDS):
-            self.state[word] = 0
-        self.frame = bytearray(256)  # the request being answered, and then its reply
-        self.writes: list[bytearray] = []  # waiting for `commit`
-        self.refused = bytearray(1 + _REFUSED_BYTES)  # the last exception code, and its request
-        self.framer = framer = Framer(self)
-        self.receive = receiver(self, framer.inbox, self.state, framer.table)
-        self.published = b""
-        self._written = self.frame, 0
+        self.state = state = array("I", bytes(4 * _WORDS))
+        state[_FIRST], state[_PUBLISHED] = first, min(len(published) // 4, 62) * 2
+        self._framer = framer = Framer(self)
+        self.frame = framer.frame  # the request being answered, and then its reply
+        self.writes: list[bytes] = []  # waiting for `commit`
+        # The last refusal: its exception code, then its request with a length in place of the ID.
+        self.refused = bytearray(1 + _REFUSED_BYTES)
+        self._written = b"", 0  # the last write and its outcome
         self._length = 0  # of the last whole frame
         self._echoed = False  # the last reply came back
         self.set_unit(unit)
+        self.receive: Callable[[Any], object] = self.receive_plainly
+        if receiver is not None:
+            self.receive = receiver(self, framer.inbox, state, published)
 
         # Hooks for a port that runs on interrupts. One that polls needs none.
         # A request came by itself and its reply has this length. True: it has been sent.
-        self.on_reply: Callable[[int], object] = _ignore
-        # Anything else happened that needs a look at `reply_length`, `writes` or `unsettled`.
-        self.on_change: Callable[[], object] = _ignore
+        self.on_reply: Callable[[int], object]
+        # Anything else happened that needs a look at `reply_length`, `writes` or `occupied`.
+        self.on_change: Callable[[int], object]
         # Whether a copy of our last reply, this long, is too early to be a repeated request.
-        self.hears_itself: Callable[[int], object] = _ignore
+        self.hears_itself: Callable[[int], object]
+        self.on_reply = self.on_change = self.hears_itself = lambda _: False
 
     def set_unit(self, unit: int) -> None:
         """Answer to this ID from now on, and forget the IDs heard and the last refusal."""
@@ -82,74 +84,59 @@ class Slave:
             raise ValueError("a slave ID is 1 to 247")
         self.state[_UNIT] = self.unit = unit
         self.refused[0] = 0
-        for word in range(HEARD_IDS, _WORDS):
-            self.state[word] = 0
+        for at in range(HEARD_IDS, _WORDS):
+            self.state[at] = 0
 
-    def publish(self, first: int, values: bytearray) -> None:
-        """Offer a shortcut: these 32-bit values are just what the map reads from `first` on."""
-        self.published = values  # type: ignore[assignment]
-        self.state[_FIRST] = first
-        self.state[_PUBLISHED] = min(len(values) // 4, 62) * 2
-
-    def receive_plainly(self, stream: "Stream") -> None:
-        """Take all that `stream.readinto` has. It must not block."""
-        self.take(stream, stream.readinto(self.framer.inbox))
-
-
-
-    def take(self, stream: "Stream", count: "int | None") -> None:
-        """The rest of `receive`, once the first `count` bytes are in the inbox."""
+    def receive_plainly(self, stream: "Any", count: int = 0) -> None:
+        """`receive` without its shortcut. `count` bytes may have been read already."""
+        state, framer = self.state, self._framer
+        count = count or stream.readinto(framer.inbox)
         if not count:
             return
-        state, framer = self.state, self.framer
         # Whatever follows a request, but for one stray byte, means that the master has moved on.
         if count + framer.pending > 1 or framer.inbox[0] not in STRAYS:
             state[_READY] = 0
-        fresh = not framer.pending and count < 256
+        length = 0 if framer.pending or count == 256 else count
         framer.feed(count, True, True)
         while count == 256:
             count = stream.readinto(framer.inbox) or 0
             framer.feed(count, False, True)
-        state[_CAREFUL] = framer.pending
-        if not fresh or count != self._length or state[_READY] <= _OWED:
-            self.on_change()
+        state[_OCCUPIED] = framer.pending or state[_READY]
+        if length != self._length or state[_READY] <= _OWED:
+            self.on_change(0)
         elif self.on_reply(state[_READY]):
             self.sent()
 
-    def occupied(self) -> bool:
-        """Whether a reply, a write or part of a frame is still to be dealt with."""
-        return bool(self.state[_READY] or self.writes or self.state[_CAREFUL])
-
-    def unsettled(self) -> bool:
-        """Whether `settle` is due once the line has been silent for the longest gap in a frame."""
-        return self.state[_CAREFUL] > 0
+    def occupied(self) -> int:
+        """Whether a reply is owed or, if none is, whether `settle` is due after the frame gap."""
+        return self.state[_OCCUPIED]
 
     def settle(self) -> None:
         """Stop waiting for the rest of a frame, or for an echo. This can make a reply ready."""
-        self.framer.feed(0, False, False)
-        self.state[_CAREFUL] = self.state[_ECHO] = 0
+        self._framer.feed(0, False, False)
+        self.state[_ECHO] = 0
+        self.state[_OCCUPIED] = self.state[_READY]
 
     def reply_length(self) -> int:
         """How much of `frame` to send once the line has been silent for 3.5 characters; or 0."""
-        state = self.state
-        if state[_READY] == _OWED:
+        if self.state[_READY] == _OWED:
             if self.writes:
                 return 0
             request, outcome = self._written
             copy(self.frame, 0, request, 0, 6)
             self._prepare(outcome)
-        return state[_READY]
+        return self.state[_READY]
 
     def sent(self) -> None:
         """The reply has been handed to the UART."""
-        state = self.state
+        state, function = self.state, self.frame[1]
         length = state[_ECHO] = state[_READY]
         state[_READY] = 0
-        self._count(REPLIES)
-        if self.frame[1] & 0x80:
-            self._count(EXCEPTIONS)
-        elif length < 9 or self.frame[1] == 8:
-            state[_CAREFUL] = 1  # its echo could pass for a request
+        # The echo of these could pass for a request.
+        state[_OCCUPIED] = self._framer.pending or length == 7 or function in (6, 8)
+        self.count(REPLIES)
+        if function & 0x80:
+            self.count(EXCEPTIONS)
 
     async def commit(self) -> None:
         """Carry out the queued writes. After it, a reply may be ready."""
@@ -174,82 +161,68 @@ class Slave:
 
     # What the framer reports and asks.
 
-    def on_garbage(self) -> None:
-        self._count(GARBLED)
+    def count(self, word: int = GARBLED) -> None:
+        # Never 2**30 itself, which a 32-bit interpreter would have to allocate.
+        count = self.state[word]
+        self.state[word] = count + 1 if count < 0x3FFFFFFF else 0
 
     def on_frame(self, at: int, length: int, last: bool) -> None:
-        state, data = self.state, self.framer.data
+        state, data = self.state, self._framer.data
         unit, self._length = data[at], length
-        echo = unit == self.unit and self.echo_length(at, length) == length
-        state[_ECHO] = 0
         if unit and unit != self.unit:
-            self._count(FOREIGN)
+            self.count(FOREIGN)
             state[HEARD_IDS + (unit >> 4)] |= 1 << (unit & 15)
-        elif echo or data[at + 1] & 0x80:
+        elif data[at + 1] & 0x80 or self.echo_length(at, length) == length:
             # Replies to 06 and 08 equal their requests, so they prove nothing about the line.
-            self._echoed = data[at + 1] not in (6, 8)
+            self._echoed = length == state[_ECHO] and data[at + 1] not in (6, 8)
+        elif last or not unit:
+            copy(self.frame, 0, data, at, length - 2)
+            self._serve(unit, length - 2)
         else:
-            self._serve(at, length - 2, last and unit > 0)
+            self.count(REQUESTS)
+        state[_ECHO] = 0
 
     def echo_length(self, at: int, size: int) -> int:
         """The length of our last reply if what begins at `at` is its echo so far; else 0."""
-        length, data = self.state[_ECHO], self.framer.data
+        length = self.state[_ECHO]
         for index in range(min(length, size)):
-            if data[at + index] != self.frame[index]:
+            if self._framer.data[at + index] != self.frame[index]:
                 return 0
         return length if length and (self._echoed or self.hears_itself(length)) else 0
 
-    def _serve(self, at: int, length: int, to_answer: bool) -> None:
-        data, frame = self.framer.data, self.frame
-        broadcast = not data[at]
-        if not (to_answer or broadcast):
-            self._count(REQUESTS)
-            return
-        copy(frame, 0, data, at, length)
+    def _serve(self, unit: int, length: int) -> None:
+        frame = self.frame
         outcome = self._handle(frame, length)
         if outcome == functions.SILENT:
-            self._echoed = not broadcast and length == 3 + frame[2]
+            self._echoed = length + 2 == self.state[_ECHO]
             return
-        self._count(BROADCASTS if broadcast else REQUESTS)
+        self.count(REQUESTS if unit else BROADCASTS)
         if outcome == functions.DEFERRED:
             if len(self.writes) < _MOST_WRITES:
-                self.writes.append(frame[:length])
-                self.state[_READY] = _OWED if to_answer else 0
+                self.writes.append(bytes(frame[:length]))
+                self.state[_READY] = unit and _OWED
                 return
             outcome = -functions.DEVICE_BUSY
-        if to_answer:
+        if unit:
             self._note(frame, length, outcome)
             self._prepare(outcome)
 
     def _handle(self, frame: "Frame", length: int) -> int:
-        handler = self.handlers.get(frame[1])
-        if not handler:
+        if frame[1] not in self.handlers:
             return -functions.ILLEGAL_FUNCTION
         try:
-            return handler(self.registers, frame, length)
+            return self.handlers[frame[1]](self.registers, frame, length)
         except Exception as error:
             return functions.failed(error)
 
-    def _note(self, request: bytearray, length: int, outcome: int) -> None:
+    def _note(self, request: "Frame | bytes", length: int, outcome: int) -> None:
         if outcome < 0:
+            self.refused[1] = copy(self.refused, 1, request, 0, min(length, _REFUSED_BYTES)) - 1
             self.refused[0] = -outcome
-            at = copy(self.refused, 1, request, 0, min(length, _REFUSED_BYTES))
-            for rest in range(at, 1 + _REFUSED_BYTES):
-                self.refused[rest] = 0
 
     def _prepare(self, outcome: int) -> None:
         frame = self.frame
         length = functions.refuse(frame, outcome) if outcome < 0 else outcome
-        crc = crc16(frame, 0, length, self.framer.table)
-        frame[length] = crc & 0xFF
-        frame[length + 1] = crc >> 8
+        crc = crc16(frame, 0, length, self._framer.table)
+        frame[length], frame[length + 1] = crc & 0xFF, crc >> 8
         self.state[_READY] = length + 2
-
-    def _count(self, counter: int) -> None:
-        # Never 2**30 itself, which a 32-bit interpreter would have to allocate.
-        count = self.state[counter]
-        self.state[counter] = count + 1 if count < 0x3FFFFFFF else 0
-
-
-def _ignore(_: int = 0) -> None:
-    pass

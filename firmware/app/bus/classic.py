@@ -4,8 +4,8 @@ from struct import unpack_from
 
 from app import events
 from app.errors import Refusal
+from modbus_rtu import copy
 from modbus_rtu.functions import DEVICE_FAILURE, ILLEGAL_ADDRESS, ILLEGAL_VALUE
-from modbus_rtu.octets import copy
 
 if False:  # types only
     from app.controller import Controller

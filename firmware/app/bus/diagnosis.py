@@ -27,16 +27,16 @@ def report(port: "Port") -> "dict[str, Any]":
 
 
 def _refusal(record: bytes) -> "dict[str, Any] | None":
-    code, function = record[0], record[2]
+    code, length, function = record[0], record[1], record[2]
     if not code:
         return None
     start = count = None
-    if function in (1, 2, 3, 4, 5, 6, 15, 16):
+    if length >= 6 and function in (1, 2, 3, 4, 5, 6, 15, 16):
         start = record[3] << 8 | record[4]
         count = 1 if function in (5, 6) else record[5] << 8 | record[6]
     mistake = None
     if start is not None and count is not None:
-        mistake = _mistake(code, function, start, count, record[8:])
+        mistake = _mistake(code, function, start, count, record[8 : 1 + length])
     return {"function": function, "start": start, "count": count, "code": code, "mistake": mistake}
 
 
@@ -57,7 +57,7 @@ def _mistake(code: int, function: int, start: int, count: int, data: bytes) -> "
     if count & 1 and (start in floats or not start):
         return "half-float"
     if function == 16 and start in floats:
-        for at in range(0, min(2 * count, len(data)), 4):
+        for at in range(0, min(2 * count, len(data)) - 3, 4):
             swapped = data[at + 2 : at + 4] + data[at : at + 2]
             if limit_at(data, at) is None:
                 # NaN and infinity are subnormal once swapped, so they fail this test too.

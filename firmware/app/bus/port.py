@@ -10,18 +10,21 @@ from time import sleep_ms, sleep_us, ticks_add, ticks_diff, ticks_us
 
 from micropython import const, schedule
 
-from modbus_rtu.slave import FOREIGN, HEARD_IDS, REQUESTS, Slave
+from app.transient import borrowed
+from modbus_rtu.slave import REQUESTS
 
 if False:  # types only
     from typing import Any
 
     from app.controller import Controller
+    from modbus_rtu.slave import Slave
 
 # Measuring waits while a callback runs, so waits longer than these are left to the timer.
 _SPIN_US = const(2000)
 _FLUSH_MS = const(2)  # and the fraction of one more
 _BACKSTOP_MS = const(50)
 _ONE_SHOT = const(0)
+_COUNTERS = const(6)  # the first words of `Slave.state`
 
 # Parts of `_busy`: while either is set, no reply starts.
 _SENDING = const(0x1FF)  # the length of the reply under way
@@ -31,44 +34,28 @@ _HELD = const(0x200)
 class Port:
     def __init__(self, controller: "Controller") -> None:
         hardware = controller.hardware
-        self.store = store = controller.store
-        self.uart = hardware.uart
-        self.uart_pins = hardware.uart_pins
+        self._store = store = controller.store
+        self._uart = hardware.uart
+        self._pins = hardware.uart_pins
         self._timer = hardware.bus_timer
         # A transceiver that turns around by itself has no pin; `bool` takes the level instead.
         self._drive: Any = hardware.de.value if hardware.de else bool
-        self.registers: Any
-        self.slave = slave = self._build_slave(controller)
-        self.frame = slave.frame
+        with borrowed("app.bus.setup") as setup:
+            slave: Slave = setup.build_slave(controller)
+        self.slave = slave
+        self.registers: Any = slave.registers
+        self._frame = slave.frame
         slave.on_change = self._on_change
         slave.hears_itself = self._hears_itself
-        # Bound once: doing so allocates.
-        self._receive = slave.receive
-        self._step = self._advance
+        self._step = self._advance  # bound once, since binding allocates
         self._wake = asyncio.ThreadSafeFlag()
         self._busy = _HELD
         self._line: tuple[Any, ...] = ()
         self._stale = self._echoing = False
         self._heard = self._started = ticks_us()
-        self.baseline = slave.state[:HEARD_IDS]  # the counters when ID or line last changed
+        self.baseline = slave.state[:_COUNTERS]  # the counters when ID or line last changed
         self._line_requests = 0  # the count of requests when the line last changed
         store.watch(self._on_settings)
-
-    def _build_slave(self, controller: "Controller") -> Slave:
-        if self.store["modbus.map"] == "extended":
-            from app.plant.extended import ExtendedMap
-            from modbus_rtu.extra_functions import install
-
-            self.registers = ExtendedMap(controller)
-            slave = Slave(1, self.registers)
-            install(slave, self.registers.identity)
-        else:
-            from app.bus.classic import PRESSURES, ClassicMap
-
-            self.registers = ClassicMap(controller)
-            slave = Slave(1, self.registers)
-            slave.publish(PRESSURES, controller.meter.packed)
-        return slave
 
     def start(self) -> None:
         self._configure()
@@ -77,7 +64,7 @@ class Port:
     def stop(self) -> None:
         self._busy |= _HELD
         self._line = ()
-        self.uart.irq(None)
+        self._uart.irq(None)
         self._timer.deinit()
         self._drive(0)
 
@@ -86,7 +73,7 @@ class Port:
         self._busy |= _HELD
         while self._busy & _SENDING:
             sleep_ms(1)  # callbacks run meanwhile, and the timer's one ends the reply
-            if self._busy & _SENDING and self.uart.txdone():
+            if self._busy & _SENDING and self._uart.txdone():
                 self._finish()
 
     def release(self) -> None:
@@ -109,20 +96,27 @@ class Port:
             backstop.cancel()
 
     async def _backstop(self) -> None:
-        state, before, frames_before = self.slave.state, 0, 0
+        before = None
         while True:
             await asyncio.sleep_ms(_BACKSTOP_MS)
-            waiting, frames = self.uart.any(), state[REQUESTS] ^ state[FOREIGN]
-            if waiting > 256 or (waiting and waiting == before and frames == frames_before):
+            waiting = self._uart.any()
+            seen = waiting and (waiting, sum(self.slave.state[:_COUNTERS]))
+            # More than any frame, or bytes that have lain there since the last look.
+            if waiting > 256 or (waiting and seen == before):
                 self._kick(self._recover)
             elif self._busy or self._stale or self.slave.occupied():
                 self._kick()
-            before, frames_before = waiting, frames
+            before = seen
 
     def _recover(self, _: object) -> None:
+        """The idle interrupt was lost, or has stopped."""
         if self._line:
             self._listen()
-            self.slave.take(self.uart, self.uart.readinto(self.slave.framer.inbox))
+            # No silence is sure here, so the reply waits for all of it.
+            slave = self.slave
+            on_reply, slave.on_reply = slave.on_reply, self._on_change
+            slave.receive(self._uart)
+            slave.on_reply = on_reply
 
     def _kick(self, callback: "Any" = None) -> None:
         try:
@@ -136,17 +130,17 @@ class Port:
             self._kick()
 
     def _configure(self) -> None:
-        store, slave = self.store, self.slave
+        store, slave = self._store, self.slave
         self._stale = False
         unit = store["modbus.id"]
         line = store["modbus.baud"], store["modbus.parity"], store["modbus.stop_bits"]
         baud, parity, stop = line
         if line != self._line or unit != slave.unit:
             slave.set_unit(unit)
-            self.baseline = slave.state[:HEARD_IDS]
+            self.baseline = slave.state[:_COUNTERS]
         if line != self._line:
             code = {"even": 0, "odd": 1}.get(parity)
-            self.uart.init(baudrate=baud, bits=8, parity=code, stop=stop, **self.uart_pins)
+            self._uart.init(baudrate=baud, bits=8, parity=code, stop=stop, **self._pins)
             self._line = line
             self._line_requests = slave.state[REQUESTS]
             self._listen()
@@ -164,12 +158,12 @@ class Port:
         slave.on_reply = self._send if self._pause_us else self._send_later
 
     def _listen(self) -> None:
-        uart = self.uart
+        uart = self._uart
         # Off first: the port works out the idle time here, and must not find its timer running.
         uart.irq(None)
-        uart.irq(self._receive, uart.IRQ_RXIDLE)
+        uart.irq(self.slave.receive, uart.IRQ_RXIDLE)
 
-    def _on_change(self) -> None:
+    def _on_change(self, _: int) -> None:
         self._heard = ticks_us()
         self._advance()
 
@@ -181,6 +175,8 @@ class Port:
     def _advance(self, _: object = None) -> None:
         """Do what is due, or set the timer for it. A needless call does no harm."""
         slave = self.slave
+        if not self._line:
+            return None
         if slave.writes:
             self._wake.set()
         if self._busy & _SENDING:
@@ -189,9 +185,9 @@ class Port:
                 return self._set_timer(left_us - _FLUSH_MS * 1000)
             self._finish()
         length = slave.reply_length()
-        if self._stale and self._line and not (length or slave.writes):
+        if self._stale and not (length or slave.writes):
             self._configure()
-        if self.uart.any() or not self._line:
+        if self._uart.any():
             return None  # The idle interrupt will follow.
         quiet_us = self._since(self._heard)
         if length:
@@ -200,7 +196,7 @@ class Port:
                 self._set_timer(left_us)
             elif not self._busy:
                 self._send_or_give_up(length)
-        elif slave.unsettled():
+        elif slave.occupied() and not slave.writes:
             if quiet_us < self._gap_us:
                 return self._set_timer(self._gap_us - quiet_us)
             slave.settle()
@@ -223,7 +219,7 @@ class Port:
             self._send_later(length)
             return False
         sleep_us(self._pause_us)
-        if self.uart.any():
+        if self._uart.any():
             return False
         # Armed first, so that DE falls again whatever goes wrong below.
         lead_ms = length * self._char_us // 1000 - _FLUSH_MS
@@ -231,13 +227,13 @@ class Port:
         self._busy = length
         self._drive(1)
         self._started = ticks_us()
-        self.uart.write(self.frame, length)
+        self._uart.write(self._frame, length)
         if lead_ms <= 0:
             self._finish()
         return True
 
     def _finish(self) -> None:
-        uart = self.uart
+        uart = self._uart
         on_time = not uart.txdone()
         try:
             uart.flush()
