@@ -1,25 +1,20 @@
 """How fast the meter reads and releases, and what a reading costs. `python -m bench.measuring`"""
 
-import os
 import random
-import re
 import statistics
-import subprocess
 import tempfile
 import time
 from pathlib import Path
 from typing import Any
 
+from bench import callgrind
 from bench.hammer import hammering
 from vacgauge import bundle, image
-from vacgauge.runtime import micropython
 from vacgauge.sim import Options, VirtualBoard
-from vacgauge.source import ROOT
 
 _SETTINGS = {"ch1.filter_ms": 0, "ch1.low": 1, "ch1.high": 5}
 _STEPS = 60
 _RATE_SECONDS = 3
-_READINGS = 2000
 _POINTS = (51, 510)
 
 
@@ -100,20 +95,8 @@ def _wait_for_relay(board: VirtualBoard, closed: bool) -> None:
 
 def _instructions(points: int) -> int:
     """For one reading, from the converter's microvolts to the relay and the packed float."""
-    return (_count(points, 2 * _READINGS) - _count(points, _READINGS)) // _READINGS
-
-
-def _count(*arguments: int) -> int:
     script = Path(__file__).parent / "device" / "meter_cost.py"
-    command = ["valgrind", "--tool=callgrind", "--callgrind-out-file=/dev/null"]
-    done = subprocess.run(
-        [*command, str(micropython()), str(script), *map(str, arguments)],
-        env={**os.environ, "MICROPYPATH": f"{ROOT / 'lib'}:{ROOT / 'firmware'}"},
-        capture_output=True,
-        text=True,
-        check=True,
-    )
-    return int(re.findall(r"Collected : (\d+)", done.stderr)[0])
+    return round(callgrind.per_round(script, points, rounds=(1000, 2000)))
 
 
 if __name__ == "__main__":

@@ -1,10 +1,8 @@
 """Takes readings all over a table, for callgrind to count.
 
 usage: meter_cost.py POINTS READINGS
-Prints the bytes allocated per reading.
 """
 
-import gc
 import sys
 
 from app.measure.channel import Channel
@@ -20,13 +18,10 @@ def main(points, readings):
     channel.table = Table((1 + 8 * i / (points - 1), 1.03**i) for i in range(points))
     channel.alive = channel.in_range = (500_000, 10_000_000)
     channel.rule.configure("below", 2, 3)
+    channel.ends = bytes(16)
     channel.filter_ms = 10
-    gc.collect()
-    gc.disable()
-    before = gc.mem_alloc()
     for count in range(readings):
         channel.take(1_000_001 + count * 7919 % 7_999_000, 8)
-    print((gc.mem_alloc() - before) / max(readings, 1))
 
 
 main(int(sys.argv[1]), int(sys.argv[2]))

@@ -31,12 +31,11 @@ class Clock:
 
 
 class Timer:
-    ONE_SHOT = 0
     callback = None
     left_ms = 0
 
-    def init(self, mode, period, callback):
-        self.left_ms, self.callback = period, callback
+    def init(self, mode, period, tick_hz, callback):
+        self.left_ms, self.callback = -(-period * 1000 // tick_hz), callback
 
     def deinit(self):
         self.callback = None

@@ -20,7 +20,12 @@ def multiply(value: int, factor: int) -> int:
 
 
 def fraction(part: int, whole: int) -> int:
-    """The factor `part / whole`, for 0 <= part < whole <= 2**24: long division, six bits a step."""
+    """The factor `part / whole`, held within 0 and 1, for a whole of up to 2**24 either way."""
+    if whole < 0:
+        part, whole = -part, -whole
+    if not 0 < part < whole:
+        return ONE if part > 0 else 0
+    # Long division, six bits a step.
     result = 0
     for _ in range(4):
         part <<= 6

@@ -6,7 +6,7 @@ and the high bits are the exponent of the float that goes on the bus.
 
 import math
 
-from vacuum.fixed import ONE, multiply
+from vacuum.fixed import ONE, multiply, write_float
 
 OCTAVE = 1 << 22
 DIGITS = 6  # What a level and a single-precision float both keep.
@@ -32,6 +32,11 @@ def mantissa(level: int) -> int:
     square = (rest >> 4) * (rest >> 4) >> 15
     growth = rest + square + (square * (rest >> 6) >> 16) // 3 + (square * square >> 22) // 6
     return multiply(_EIGHTHS[level >> 19 & 7], ONE + (growth << 2))
+
+
+def write(buffer: bytearray, at: int, level: int) -> None:
+    """Write the pressure as a big-endian single-precision float. Allocates nothing."""
+    write_float(buffer, at, mantissa(level), level >> 22)
 
 
 def to_decimal(value: float, digits: int = DIGITS) -> "tuple[int, int]":

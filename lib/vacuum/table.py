@@ -36,17 +36,11 @@ class Table:
 
     def level_at(self, signal: int) -> int:
         """The level for a signal; the range's end outside the range. Allocates nothing."""
-        signals, levels = self.signals, self.levels
-        index = _segment(signals, signal)
-        part = signal - signals[index]
-        whole = signals[index + 1] - signals[index]
-        if whole < 0:
-            part, whole = -part, -whole
-        if part <= 0:
-            return levels[index]
-        if part >= whole:
-            return levels[index + 1]
-        return levels[index] + multiply(levels[index + 1] - levels[index], fraction(part, whole))
+        index = _segment(self.signals, signal)
+        start = self.signals[index]
+        share = fraction(signal - start, self.signals[index + 1] - start)
+        start = self.levels[index]
+        return start + multiply(self.levels[index + 1] - start, share)
 
     def mbar_at(self, volts: float) -> float:
         return level.to_mbar(self.level_at(round(volts * 1e6)))

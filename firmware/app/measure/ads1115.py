@@ -35,21 +35,23 @@ class Converter:
 
     def read(self, index: int) -> "int | None":
         """This head's input in microvolts, or None if it was only started. Raises OSError."""
-        i2c, address = self._i2c, self._address
-        config, reply = self._config, self._reply
-        converting, self._converting = self._converting, -1
         microvolts = None
+        converting, self._converting = self._converting, -1
         if converting == index:
-            # A chip that was reset, or has not finished, holds some other result.
-            i2c.readfrom_mem_into(address, _CONFIG, reply)
-            if reply != config:
-                raise OSError("no conversion")
-            i2c.readfrom_mem_into(address, _RESULT, reply)
-            # The chip subtracts the odd input, which carries the signal, from the even one.
-            counts = 0x8000 - ((reply[0] << 8 | reply[1]) ^ 0x8000)
-            microvolts = counts * (_RANGES_MV[config[0] >> 1 & 7] >> 8) * 125 >> 4
+            microvolts = self._collect()
             index ^= 1
-        config[0] = _START | index * _SECOND_PAIR | self._ranges[index] << 1
-        i2c.writeto_mem(address, _CONFIG, config)
+        self._config[0] = _START | index * _SECOND_PAIR | self._ranges[index] << 1
+        self._i2c.writeto_mem(self._address, _CONFIG, self._config)
         self._converting = index
         return microvolts
+
+    def _collect(self) -> int:
+        reply = self._reply
+        # A chip that was reset, or has not finished, holds some other result.
+        self._i2c.readfrom_mem_into(self._address, _CONFIG, reply)
+        if reply != self._config:
+            raise OSError("no conversion")
+        self._i2c.readfrom_mem_into(self._address, _RESULT, reply)
+        # The chip subtracts the odd input, which carries the signal, from the even one.
+        counts = 0x8000 - ((reply[0] << 8 | reply[1]) ^ 0x8000)
+        return counts * (_RANGES_MV[self._config[0] >> 1 & 7] >> 8) * 125 >> 4

@@ -1,9 +1,13 @@
-"""One head: from the converter's microvolts to a pressure and a relay.."""
+"""One head: from the converter's microvolts to a pressure and a relay.
+
+Functions on the path of a sample are kept short. MicroPython takes a frame of more than eleven
+words from the heap, and searching a fragmented heap costs more than the arithmetic.
+"""
 
 from micropython import const
 
 from vacuum import level
-from vacuum.fixed import ONE, multiply, write_float
+from vacuum.fixed import ONE, multiply
 from vacuum.relay import RelayRule
 
 if False:  # types only
@@ -58,45 +62,22 @@ class Channel:
         self.input = microvolts
         if microvolts is None:
             return self._fail()
-        signal = self.signal = multiply(microvolts, self.divider)
-        table = self.table
-        if not table or not self.alive[0] < signal < self.alive[1]:
+        self.signal = multiply(microvolts, self.divider)
+        if not self.table or not self.alive[0] < self.signal < self.alive[1]:
             return self._fail()
-
-        if self.good_ms < _UNFILTERED_MS:
-            self.good_ms += min(elapsed_ms, 20)
-            self._filtered = signal << 4
-        elif elapsed_ms:
-            weight = elapsed_ms * _TIME_CONSTANTS
-            total = weight + self.filter_ms
-            gap = (signal << 4) - self._filtered
-            self._filtered += gap // total * weight + gap % total * weight // total
-        signal = multiply(self._filtered >> 4, self.gain) + self.offset
-
-        reading = table.level_at(signal)
-        self._end = 0 if reading == table.levels[0] else 4 if reading == table.levels[-1] else -1
-        self.level = reading + self.gas
-        signal *= self.sign
-        self.status = (
-            UNDER if signal < self.in_range[0] else OVER if signal > self.in_range[1] else OK
-        )
+        self._filter(elapsed_ms)
+        self._look_up(self.table)
         self.rule.update(self.level, elapsed_ms)
         self._publish()
 
     def write(self, buffer: bytearray, at: int, in_mbar: bool = False) -> None:
         """The pressure as a big-endian float; NaN on a fault."""
         if self.status == FAULT:
-            source, start = NAN, 0
+            _copy(buffer, at, NAN, 0)
         elif self._end >= 0:
-            source, start = self.ends, self._end + 8 * in_mbar
+            _copy(buffer, at, self.ends, self._end + 8 * in_mbar)
         else:
-            shown = self.level if in_mbar else self.level + self.unit
-            return write_float(buffer, at, level.mantissa(shown), shown >> 22)
-        # No loop: a callback can run at any jump, and must not see half of a value.
-        buffer[at] = source[start]
-        buffer[at + 1] = source[start + 1]
-        buffer[at + 2] = source[start + 2]
-        buffer[at + 3] = source[start + 3]
+            level.write(buffer, at, self.level if in_mbar else self.level + self.unit)
 
     def microvolts(self) -> "int | None":
         """The head's output before calibration, filtered unless it is at fault."""
@@ -111,6 +92,28 @@ class Channel:
     def mbar(self) -> "float | None":
         return None if self.status == FAULT else level.to_mbar(self.level)
 
+    def _filter(self, elapsed_ms: int) -> None:
+        gap = (self.signal << 4) - self._filtered
+        if self.good_ms < _UNFILTERED_MS:
+            self.good_ms += min(elapsed_ms, 20)
+            self._filtered += gap
+        elif elapsed_ms:
+            weight = elapsed_ms * _TIME_CONSTANTS
+            total = weight + self.filter_ms
+            self._filtered += gap // total * weight + gap % total * weight // total
+
+    def _look_up(self, table: "Table") -> None:
+        signal = self._filtered >> 4
+        if self.gain != ONE:
+            signal = multiply(signal, self.gain)
+        signal += self.offset
+        reading = table.level_at(signal)
+        self._end = 0 if reading == table.levels[0] else 4 if reading == table.levels[-1] else -1
+        self.level = reading + self.gas
+        signal *= self.sign
+        low, high = self.in_range
+        self.status = UNDER if signal < low else OVER if signal > high else OK
+
     def _fail(self) -> None:
         self.status = FAULT
         self.good_ms = 0
@@ -121,3 +124,11 @@ class Channel:
         self.relay = self.rule.closed
         self._pin.value(self.relay)
         self.write(self._packed, self._at)
+
+
+def _copy(buffer: bytearray, at: int, source: bytes, start: int) -> None:
+    # No loop: a callback can run at any jump, and must not see half of a value.
+    buffer[at] = source[start]
+    buffer[at + 1] = source[start + 1]
+    buffer[at + 2] = source[start + 2]
+    buffer[at + 3] = source[start + 3]

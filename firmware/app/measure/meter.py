@@ -16,7 +16,10 @@ if False:  # types only
 
     Converter = adc1.Converter | ads1115.Converter
 
-_PERIOD_MS = const(4)  # The heads take turns.
+# From the start of one conversion to the next callback. The heads take turns, and I2C adds up to
+# a millisecond, which leaves each more than 100 readings a second.
+_PERIOD_US = const(3500)
+_ONE_SHOT = const(0)
 _FAILURES_TO_FAULT = const(3)  # One disturbed transfer must not drop both relays.
 _REST_PERIODS = const(50)  # A stuck I2C bus blocks everything for each attempt.
 _STALE_TICKS = const(5)
@@ -102,44 +105,53 @@ class Meter:
     def _arm(self) -> None:
         # One shot at a time, so that a stall cannot fill the callback queue.
         if self._running:
-            timer = self._timer
-            timer.init(mode=timer.ONE_SHOT, period=_PERIOD_MS, callback=self._callback)
+            self._timer.init(
+                mode=_ONE_SHOT, period=_PERIOD_US, tick_hz=1_000_000, callback=self._callback
+            )
 
     def _sample(self, _: object) -> None:
         self.samples = self.samples + 1 & 0xFFFF
-        index = self._index
-        microvolts = self._read(index)
+        microvolts = None
+        if self._rest:
+            self._rest -= 1
+        else:
+            microvolts = self._read()
         self._arm()
-        if microvolts is None or not (self._running and self._configured):
+        if microvolts is None:
             return
-        now = ticks_ms()
-        elapsed_ms = ticks_diff(now, self._taken_at[index])
-        self._taken_at[index] = now
+        if self._failures:
+            self._failures = 0
+            self._events.set(events.CONVERTER_FAULT, False)
+        if self._running and self._configured:
+            self._take(self._index, microvolts)
+        self._index ^= 1
+
+    def _read(self) -> "int | None":
+        try:
+            return self._converter.read(self._index)
+        except OSError:
+            self._count_failure()
+            return None
+
+    def _take(self, index: int, microvolts: int) -> None:
         channel = self.channels[index]
-        channel.take(microvolts, min(max(elapsed_ms, 0), _LONGEST_STEP_MS))
+        channel.take(microvolts, self._elapsed_ms(index))
         self._idle_ticks[index] = 0
         dead = channel.status == FAULT and channel.table is not None
         self._events.set(events.HEAD1_FAULT + index, dead)
 
-    def _read(self, index: int) -> "int | None":
-        if self._rest:
-            self._rest -= 1
-            return None
-        try:
-            microvolts = self._converter.read(index)
-        except OSError:
-            self._failures = min(self._failures + 1, _FAILURES_TO_FAULT)
-            if self._failures == _FAILURES_TO_FAULT:
-                self._rest = _REST_PERIODS
-                self._fail()
-                self._events.set(events.CONVERTER_FAULT, True)
-            return None
-        if microvolts is not None:
-            self._index = index ^ 1
-            if self._failures:
-                self._failures = 0
-                self._events.set(events.CONVERTER_FAULT, False)
-        return microvolts
+    def _elapsed_ms(self, index: int) -> int:
+        now = ticks_ms()
+        elapsed = ticks_diff(now, self._taken_at[index])
+        self._taken_at[index] = now
+        return elapsed if 0 <= elapsed < _LONGEST_STEP_MS else _LONGEST_STEP_MS
+
+    def _count_failure(self) -> None:
+        self._failures = min(self._failures + 1, _FAILURES_TO_FAULT)
+        if self._failures == _FAILURES_TO_FAULT:
+            self._rest = _REST_PERIODS
+            self._fail()
+            self._events.set(events.CONVERTER_FAULT, True)
 
     def _fail(self) -> None:
         for channel in self.channels:
