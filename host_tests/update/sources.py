@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from vacgauge import bundle
 from vacgauge.source import ROOT
 
-# (file, text, replacement)
+# An edit is (file, text, replacement); with no text, the replacement is appended.
 SHORT_TRIAL = ("firmware/app/update/trial.py", "_TRIAL_S = const(10)", "_TRIAL_S = const(0)")
 
 
@@ -17,20 +17,31 @@ def at_start(code):
     return ("firmware/loader.py", "    mount(slot)\n", f"    mount(slot)\n    {code}\n")
 
 
+def at_import(module, code):
+    """Run this line when a module of the application is imported."""
+    return (f"firmware/app/{module}.py", "", code + "\n")
+
+
 def copy_source(folder: Path, *edits) -> Path:
     for name in ("firmware", "lib", "web"):
         shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name, old, new in edits:
         text = (folder / name).read_text()
-        assert text.count(old) == 1, f"{name} no longer holds {old!r} exactly once"
-        (folder / name).write_text(text.replace(old, new))
+        assert not old or text.count(old) == 1, f"{name} no longer holds {old!r} exactly once"
+        (folder / name).write_text(text.replace(old, new) if old else text + new)
     return folder
 
 
 @cache
-def variant(version, *edits) -> bytes:
+def _files(edits):
     with TemporaryDirectory() as folder:
-        return bundle.build(copy_source(Path(folder), *edits), version)
+        files = bundle.unpack(bundle.build(copy_source(Path(folder), *edits), "0"))
+    del files[bundle.MANIFEST]
+    return files
+
+
+def variant(version, *edits) -> bytes:
+    return bundle.pack(_files(edits), version)
 
 
 def quick(version, *edits) -> bytes:

@@ -12,7 +12,7 @@ from host_tests.update.devices import (
     wait_for,
 )
 from host_tests.update.runtime_images import app_image
-from host_tests.update.sources import at_start, quick, variant
+from host_tests.update.sources import at_import, at_start, quick, variant
 from vacgauge import image
 from vacgauge.http import Refused
 
@@ -20,15 +20,8 @@ RAISES = at_start("raise ValueError('<no> good')")
 NEW_B = {"slot": "b", "tries": 0, "new": True}
 RELAYS_AND_DE = b"27 23 12"
 DRIVE_OUTPUTS = "import machine; [machine.Pin(n, machine.Pin.OUT, value=1) for n in (27, 23, 12)]"
-
-
-def broken(file, line):
-    """An edit that breaks a module when it is imported."""
-    return (f"firmware/app/{file}", line, f"1 / 0\n{line}")
-
-
-NO_PAGES = broken("web/site.py", "class Site(")
-NO_UPDATER = broken("update/bundle.py", "async def install(")
+NO_PAGES = at_import("web/server", "1 / 0")
+NO_UPDATER = at_import("update/bundle", "1 / 0")
 
 
 def test_an_update_stays_on_trial_through_a_restart_and_is_confirmed_in_under_30_s(make_board):
@@ -134,7 +127,7 @@ def test_a_confirmed_version_that_no_longer_starts_gives_way_too(make_board):
 
 def test_a_version_that_is_confirmed_each_time_and_then_crashes_gives_way(make_board):
     line = "        now = ticks_ms()\n"
-    confirmed_now = "b'tries' not in __import__('app.files').files.read('/data/boot')"
+    confirmed_now = "with open('/data/boot') as f: 'tries' not in f.read()"
     crashes = ("firmware/app/supervisor.py", line, f"{line}        {confirmed_now} and 1 / 0\n")
     board = make_board(flash=two_slots(quick("1"), quick("2", crashes), NEW_B), wait=False)
     assert "ZeroDivisionError" in running(board, "1")["failed"]["why"]
@@ -206,8 +199,7 @@ def test_a_runtime_that_resets_during_its_trial_is_rolled_back_and_reported(make
 @pytest.mark.parametrize("failure", ["raises", "unhealthy"])
 def test_a_runtime_on_which_the_firmware_fails_is_rolled_back_without_the_slot(make_board, failure):
     on_new = "__import__('esp32').Partition(1).info()[4] == 'ota_1' and 1 / 0"
-    line = "async def install("
-    unhealthy = ("firmware/app/update/bundle.py", line, f"{on_new}\n{line}")
+    unhealthy = at_import("update/bundle", on_new)
     picky = quick("2", at_start(on_new) if failure == "raises" else unhealthy)
     board = make_board(flash=two_slots(quick("1"), picky, {"slot": "b"}))
     upload(board, app_image())

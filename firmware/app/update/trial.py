@@ -110,7 +110,9 @@ def _report_rollback(controller: "Controller") -> None:
     if "runtime" in state and not _is_new_runtime(state):
         del state["runtime"]
         state["runtime_failed"] = True
+        state.pop("why", None)  # The slot was not to blame.
         detail = "MicroPython"
     if detail:
         controller.events.set(events.ROLLBACK, True, detail)
+        controller.events.save()
         slots.save(controller, state)
