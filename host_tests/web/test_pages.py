@@ -12,6 +12,7 @@ from host_tests.support.programs import require
 from host_tests.web.support import TABLE, client, switch
 from vacgauge import bundle
 
+LOCK = 3106
 ODD_NAME = "<b>Lab's</b>  \"😀\""
 
 
