@@ -7,6 +7,7 @@ A second thread sleeps until a deadline or until bytes arrive, and then has the 
 import _thread
 import sys
 import time
+from array import array
 
 import micropython
 import uctypes
@@ -21,6 +22,7 @@ if False:  # types only
 NEVER = -1
 _QUEUE_DEPTH = 8
 _HEARTBEAT_US = 100_000
+_BACKLOG_US = 200
 _SIGINT, _SIGURG = 2, 23
 _EPOLL_IN, _EPOLL_HANG_UP, _EPOLL_EDGE = 1, 0x10, 0x80000000
 _LONG = uctypes.INT64 if sys.maxsize >> 32 else uctypes.INT32
@@ -36,7 +38,12 @@ _queued = 0
 _masked = 0
 _in_callback = False
 _requested = bytearray(1)
-_main_thread: int = _thread.get_ident()
+
+# A mark that only the main thread has. _thread.get_ident() allocates on a 32-bit build.
+_key = array("i", [0])
+libc.func("i", "pthread_key_create", "pp")(_key, None)
+libc.func("i", "pthread_setspecific", "ip")(_key[0], 1)
+_get_mark = libc.func("l", "pthread_getspecific", "i")
 
 _alarm = libc.func("i", "timerfd_create", "ii")(1, 0)
 _set_alarm = libc.func("i", "timerfd_settime", "iiPp")
@@ -56,7 +63,7 @@ def unmask() -> None:
 
 
 def on_main_thread() -> bool:
-    return bool(_thread.get_ident() == _main_thread)
+    return bool(_get_mark(_key[0]))
 
 
 def block(microseconds: int) -> None:
@@ -90,6 +97,7 @@ def schedule(callback: "Callable[[Any], None]", argument: object) -> None:
     try:
         if not post(callback, argument):
             raise RuntimeError("schedule queue full")
+        set_alarm()
     finally:
         unmask()
 
@@ -115,7 +123,8 @@ def set_alarm() -> None:
     """Call this after changing a source's `_due`, with callbacks masked."""
     first = _earliest()
     ticks = now()
-    delay = _HEARTBEAT_US
+    # The main thread may fall asleep before its next jump, with callbacks still waiting.
+    delay = _BACKLOG_US if _queued else _HEARTBEAT_US
     if first is not None:
         delay = max(1, min(delay, diff(first._due, ticks)))
     clock.rest_until(add(ticks, delay))
@@ -134,20 +143,22 @@ def _dispatch(_: object) -> None:
     ticks = now()
     while (source := _earliest()) is not None and diff(source._due, ticks) <= 0:
         source._expire()
+    if not _queued:
+        set_alarm()
+        return
+    callback = _queue[_head * 2]
+    argument = _queue[_head * 2 + 1]
+    _queue[_head * 2] = _queue[_head * 2 + 1] = None
+    _head = (_head + 1) % _QUEUE_DEPTH
+    _queued -= 1
     set_alarm()
     if _queued:
-        callback = _queue[_head * 2]
-        argument = _queue[_head * 2 + 1]
-        _queue[_head * 2] = _queue[_head * 2 + 1] = None
-        _head = (_head + 1) % _QUEUE_DEPTH
-        _queued -= 1
-        if _queued:
-            request()
-        _in_callback = True
-        try:
-            callback(argument)
-        finally:
-            _in_callback = False
+        request()
+    _in_callback = True
+    try:
+        callback(argument)
+    finally:
+        _in_callback = False
 
 
 def check_keyboard() -> None:
