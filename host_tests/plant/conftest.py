@@ -1,5 +1,8 @@
 import json
+import os
 import sys
+import threading
+from contextlib import suppress
 from dataclasses import dataclass
 
 import pytest
@@ -34,3 +37,26 @@ def vacgauge(monkeypatch, capsys):
         return Outcome(ending.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def stand_in():
+    """`stand_in(answer)` gives a port on which something other than a controller answers."""
+    device, port = os.openpty()
+    answers = []
+
+    def serve():
+        with suppress(OSError):
+            while request := os.read(device, 512):
+                os.write(device, answers[-1](request))
+
+    def plug_in(answer):
+        answers.append(answer)
+        return os.ttyname(port)
+
+    thread = threading.Thread(target=serve)
+    thread.start()
+    yield plug_in
+    os.close(port)
+    thread.join()
+    os.close(device)

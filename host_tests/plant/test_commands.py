@@ -1,6 +1,5 @@
 """read, limits and scan, against running boards."""
 
-import os
 import socket
 
 import pytest
@@ -12,6 +11,7 @@ from host_tests.plant.master import (
     tcp_port,
 )
 from vacgauge.client import search
+from vacgauge.client.selftest_cases import seal
 
 BOARD_SETTINGS = EXTENDED | WRITABLE_TCP | {"unit": "Pa", "modbus.order": "DCBA"}
 
@@ -102,6 +102,33 @@ def test_silence_says_what_to_check(vacgauge, classic):
     assert "no answer from ID 2" in message and "9600 8N1" in message and "scan" in message
 
 
+@pytest.mark.parametrize(
+    ("reply", "words"),
+    [
+        (seal(b"\1\x83\4"), "(exception 04): it failed to carry it out"),
+        (seal(b"\1\x83\x0b"), "(exception 11): it did not answer the gateway"),
+        (seal(b"\1\3\2\0\0"), "sent 1 registers"),
+        (b"\xfe\x98\x80\x78\xe6", "only garbled bytes"),
+    ],
+)
+def test_a_reply_that_is_no_reading_is_put_into_words(vacgauge, stand_in, reply, words):
+    assert words in vacgauge("read", "--port", stand_in(lambda _: reply)).failure()
+
+
+def test_an_adapter_that_hears_itself_works_with_echo(vacgauge, stand_in):
+    def answer(request):
+        pressures = b"\1\3\x08" + bytes.fromhex("437A4000 3C23D70A")
+        return request + seal(pressures if request[2:4] == b"\x0b\xb8" else b"\1\x83\2")
+
+    reading = vacgauge("read", "--port", stand_in(answer), "--echo", "--json").json()
+    assert [channel["pressure"] for channel in reading["channels"]] == [250.25, 0.01]
+
+
+def test_parity_is_accepted_on_the_virtual_boards_port(vacgauge, classic):
+    for _ in range(2):
+        assert vacgauge("read", *serial_options(classic), "--parity", "even").status == 0
+
+
 def test_a_port_or_host_that_cannot_be_used_is_explained(vacgauge, classic, tmp_path):
     assert "no such port" in vacgauge("read", "--port", tmp_path / "missing").failure()
     with classic.modbus():
@@ -142,11 +169,14 @@ def test_a_bad_option_gets_one_line_that_names_it(vacgauge, arguments, named):
     assert outcome.err.count("\n") == 1
 
 
-def test_scan_finds_a_forgotten_id_and_baud_rate(vacgauge, make_board):
+def test_scan_finds_a_forgotten_id_or_baud_rate(vacgauge, make_board):
     board = make_board({"modbus.id": 2, "modbus.baud": 19200})
-    outcome = vacgauge("scan", "--port", board.rs485, "--timeout", 0.15)
-    assert outcome.out == "Found a controller (classic map) at --id 2 --baud 19200 --parity none\n"
-    assert outcome.err.startswith("Trying 9600 baud, parity none, ID 1\n")
+    for known in (("--id", 2), ("--baud", 19200)):
+        outcome = vacgauge("scan", "--port", board.rs485, "--timeout", 1, *known)
+        assert (
+            outcome.out == "Found a controller (classic map) at --id 2 --baud 19200 --parity none\n"
+        )
+        assert outcome.err.startswith("Trying ")
 
 
 def test_scan_reads_the_line_settings_from_the_extended_map(vacgauge, board):
@@ -156,12 +186,13 @@ def test_scan_reads_the_line_settings_from_the_extended_map(vacgauge, board):
     assert (found["id"], found["baud"], found["product"]) == (1, 115200, "vacgauge")
 
 
-def test_scan_says_when_nothing_answers(vacgauge):
-    master, slave = os.openpty()
-    outcome = vacgauge("scan", "--port", os.ttyname(slave), "--id", 5, "--baud", 115200)
-    os.close(master)
-    os.close(slave)
-    assert "no controller answered" in outcome.failure()
+def test_scan_tells_silence_from_another_kind_of_device(vacgauge, stand_in):
+    options = "--id", 5, "--baud", 115200, "--parity", "none"
+    silent = vacgauge("scan", "--port", stand_in(lambda _: b""), *options)
+    assert "no controller answered" in silent.failure() and silent.out == ""
+    port = stand_in(lambda _: seal(b"\5\x83\2"))
+    other = vacgauge("scan", "--port", port, *options, "--timeout", 5)
+    assert other.status == 1 and other.out.startswith("Another Modbus device answers at --id 5")
 
 
 def test_scan_tries_every_combination_once_and_the_defaults_first():

@@ -4,6 +4,7 @@ import struct
 import pytest
 
 from host_tests.plant.master import EXTENDED, Master, hold_volts, words
+from vacgauge.client.selftest_cases import seal
 from vacgauge.http import Device, Refused
 
 BOARD_SETTINGS = EXTENDED
@@ -141,6 +142,29 @@ def test_a_refused_write_changes_nothing(board, address, values, code):
     assert (master.read(3010, 8), master.read(3100, 30), master.read(3200, 22)) == before
 
 
+def test_what_succeeds_on_the_classic_map_gives_the_same_bytes_and_limits(board, master, make_board):
+    classic = make_board(EXTENDED | {"modbus.map": "classic"})
+    requests = [b"\1\3\x0b\xb8\0\4", b"\1\3\x0b\xb8\0\2", b"\1\3\x0b\xba\0\2"]
+    for start, limits in ((3010, (500, 10, 720, 5)), (3012, (-0.0, 5000)), (3016, (0.1234,))):
+        count = len(limits)
+        requests.append(struct.pack(f">BBHHB{count}f", 1, 16, start, 2 * count, 4 * count, *limits))
+
+    def outcome(device):
+        device.control("volts 1 8.8")  # over range, so that no noise shows
+        device.control("unplug 2")
+        device.wait_until(lambda: math.isnan(device.pressures()[1]))
+        port, replies = device.serial(), []
+        for request in requests:
+            port.write(seal(request))
+            replies.append(port.read(5 + 2 * request[5] if request[1] == 3 else 8))
+        saved = device.saved_settings()
+        return replies, [saved[f"ch{n}.{side}"] for n in (1, 2) for side in ("high", "low")]
+
+    replies, limits = outcome(classic)
+    assert all(reply[1] < 0x80 for reply in replies)
+    assert outcome(board) == (replies, limits)
+
+
 def test_function_06_writes_a_word_but_never_half_a_float(master):
     assert not master.client.write_register(3100, 4).isError()
     assert master.word(3100) == 4
@@ -193,7 +217,8 @@ def test_pymodbus_decodes_the_diagnostics_and_the_identity(master):
 
 def test_the_restart_command_is_answered_and_lifts_the_lock(board, master):
     boots = board.state()["boots"]
-    master.write(3106, 1)
+    master.write(3106, 1, 500)  # with the longest reply delay
     master.write(3210, 1234)
     board.wait_for_boot(boots + 1)
     assert (master.word(3106), master.word(3344)) == (0, 2)
+    master.write(3107, 0)

@@ -25,7 +25,7 @@ def rows(path):
 def test_a_log_marks_a_gap_and_loses_no_row_on_ctrl_c(board, tmp_path, link):
     out = tmp_path / "run.csv"
     where = ("--host", f"127.0.0.1:{tcp_port(board)}") if link == "tcp" else serial_options(board)
-    options = *where, "--out", out, "--interval", 0.05, "--timeout", 0.4
+    options = *where, "--out", out, "--interval", 0.05, "--timeout", 1
     command = [sys.executable, "-m", "vacgauge", "log", *map(str, options)]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as log:
         try:

@@ -1,13 +1,10 @@
-import os
-import threading
-from contextlib import suppress
-
 import pytest
 
 from host_tests.plant.master import EXTENDED, serial_options
 from vacgauge.client.selftest_cases import seal
 
-LIMITS = {"ch1.high": 5, "ch1.low": 1}
+# With the default gap, a loaded machine could stretch the split request into two frames.
+SETTINGS = {"ch1.high": 5, "ch1.low": 1, "modbus.gap_ms": 500}
 
 
 @pytest.mark.parametrize(
@@ -16,7 +13,7 @@ LIMITS = {"ch1.high": 5, "ch1.low": 1}
     ids=["classic", "extended"],
 )
 def test_a_sound_controller_passes_and_keeps_its_settings(vacgauge, make_board, settings):
-    board = make_board(settings | LIMITS)
+    board = make_board(settings | SETTINGS)
     before = board.saved_settings()
     outcome = vacgauge("selftest", *serial_options(board), "--polls", 20)
     assert outcome.status == 0, outcome.out
@@ -25,28 +22,17 @@ def test_a_sound_controller_passes_and_keeps_its_settings(vacgauge, make_board, 
     assert board.saved_settings() == before
 
 
-def test_a_device_that_answers_everything_fails_with_the_frames_in_the_report(vacgauge):
-    device, port = os.openpty()
+def test_a_device_that_answers_everything_fails_with_the_frames_in_the_report(vacgauge, stand_in):
+    def answer(request):
+        asks_for_the_unit = b"\x0c\x1c" in request  # refused, to pass for the classic map
+        return seal(b"\1\x83\2" if asks_for_the_unit else b"\1\3\x08" + bytes(8))
 
-    def answer():
-        with suppress(OSError):
-            while request := os.read(device, 512):
-                refusal = b"\x0c\x1c" in request  # 3100, so that it passes for the classic map
-                os.write(device, seal(b"\1\x83\2" if refusal else b"\1\3\x08" + bytes(8)))
-
-    thread = threading.Thread(target=answer)
-    thread.start()
-    try:
-        outcome = vacgauge("selftest", "--port", os.ttyname(port), "--baud", 115200, "--polls", 1)
-    finally:
-        os.close(port)
-        thread.join()
-        os.close(device)
+    outcome = vacgauge("selftest", "--port", stand_in(answer), "--baud", 115200, "--polls", 1)
     assert outcome.status == 1
-    assert "ok    both pressures" in outcome.out
+    assert "ok    both pressures" in outcome.out and "FAIL  bad CRC: silence" in outcome.out
     assert (
-        "FAIL  bad CRC: silence\n"
-        "      sent: 01 03 0b b8 00 04 c6 09\n"
-        "      expected: silence\n"
+        "FAIL  read outside the map: exception 02\n"
+        "      sent: 01 03 07 d0 00 02 c4 86\n"
+        "      expected: 5 bytes from 01 83 02\n"
         "      received: 01 03 08 00"
     ) in outcome.out

@@ -137,7 +137,7 @@ def test_with_these_features_off_nothing_of_them_is_loaded_or_listens(make_board
     board = make_board()
     board.pressures()
     loaded = board.control("modules")["modules"]
-    assert "app.bus.classic" in loaded
+    assert "app.bus.port" in loaded
     assert not [name for name in loaded if "plant" in name or name.endswith("extra_functions")]
     with pytest.raises(ConnectionRefusedError):
         socket.create_connection(("127.0.0.1", board.state()["ports"]["502"]))

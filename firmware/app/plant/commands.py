@@ -20,10 +20,16 @@ REFUSED = 10
 def start(registers: "ExtendedMap", action: str, channel: int, value: float) -> None:
     """A calibration takes longer than a master waits, so it reports through its status."""
     if action == "restart":
-        registers.controller.restart()
+        asyncio.create_task(_restart(registers))
     else:
         asyncio.create_task(_calibrate(registers, action, channel, value))
         registers.calibration[channel] = RUNNING
+
+
+async def _restart(registers: "ExtendedMap") -> None:
+    # The controller leaves time for a reply, but not for one that is held back.
+    await asyncio.sleep_ms(registers.store["modbus.delay_ms"])
+    registers.controller.restart()
 
 
 async def _calibrate(registers: "ExtendedMap", action: str, channel: int, value: float) -> None:

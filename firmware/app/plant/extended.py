@@ -6,6 +6,7 @@ from struct import pack_into
 
 from micropython import const
 
+from app.measure.channel import NAN
 from app.measure.registers import decimal
 from app.transient import borrowed
 from modbus_rtu.functions import ILLEGAL_ADDRESS
@@ -17,7 +18,6 @@ if False:  # types only
     from app.measure.channel import Channel
     from modbus_rtu.functions import Frame
 
-NAN = b"\x7f\xc0\0\0"
 _WIDE = ("float", "uint32")
 # An order's position here is what the index of each byte is XORed with.
 _ORDERS = ("ABCD", "BADC", "CDAB", "DCBA")
@@ -96,12 +96,9 @@ class ExtendedMap:
 
     def put(self, row: int, index: int, out: bytearray) -> None:
         """Put the row's value, or its element `index`, at the head of `out`, big-endian."""
-        kind, role, holder, key = (
-            self.kinds[row],
-            self.roles[row],
-            self.holders[row],
-            self.keys[row],
-        )
+        # Two at a time: assigning four at once would build a tuple.
+        kind, role = self.kinds[row], self.roles[row]
+        holder, key = self.holders[row], self.keys[row]
         value: Any
         if role == "setting":
             value = self.store[key]

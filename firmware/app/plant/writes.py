@@ -5,8 +5,8 @@ from struct import pack
 from app import events
 from app.bus.classic import limit_at
 from app.errors import Refusal
+from app.measure.channel import NAN
 from app.plant import commands, line_trial
-from app.plant.extended import NAN
 from modbus_rtu.functions import DEVICE_BUSY, DEVICE_FAILURE, ILLEGAL_VALUE
 
 if False:  # types only

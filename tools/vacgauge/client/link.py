@@ -30,6 +30,7 @@ _READ_ONLY = "Modbus TCP is read-only; switch on modbus.tcp_write on its /system
 _PORT_FAULTS = {
     errno.ENOENT: "there is no such port; check that the adapter is plugged in",
     errno.EACCES: "permission denied; on Linux, join the group that owns it (often dialout)",
+    errno.EINVAL: "it does not take these line settings",
     errno.EBUSY: "another program is using it",
     errno.EAGAIN: "another program is using it",
 }
@@ -57,18 +58,20 @@ class Refused(LinkError):
 
 def open_serial(target: Target) -> serial.Serial:
     """pymodbus only logs why a port did not open, so it is opened here and handed over."""
+    # A pseudo-terminal, such as the virtual board's port, carries no parity and may refuse it.
+    virtual = os.path.realpath(target.port or "").startswith("/dev/pts/")
     try:
         return serial.serial_for_url(
             target.port,
             baudrate=target.baud,
-            parity=target.parity_letter,
+            parity="N" if virtual else target.parity_letter,
             stopbits=target.stop_bits,
             timeout=target.timeout,
             write_timeout=target.timeout + target.wire_time(512),
             exclusive=True,
         )
     except Exception as error:  # pyserial lets ValueError and termios.error through
-        reason = _PORT_FAULTS.get(getattr(error, "errno", 0), str(error))
+        reason = _PORT_FAULTS.get(error.args[0] if error.args else 0, str(error))
         raise Unreachable(f"cannot open {target.port} at {target.line}: {reason}") from error
 
 

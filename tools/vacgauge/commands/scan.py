@@ -7,7 +7,6 @@ from rich.console import Console
 from rich.progress import Progress
 
 from vacgauge.client import search
-from vacgauge.client.link import Unreachable
 from vacgauge.client.target import Echo, Host, Json, Port, Target
 from vacgauge.errors import UserError
 
@@ -55,7 +54,6 @@ def command(
 
 def _search(base: Target, batches: list[search.Batch]) -> Iterator[dict[str, Any]]:
     console = Console(stderr=True)
-    skipped = set()
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
         bar = progress.add_task("", total=sum(len(batch.ids) for batch in batches))
         for batch in batches:
@@ -64,18 +62,10 @@ def _search(base: Target, batches: list[search.Batch]) -> Iterator[dict[str, Any
             progress.update(bar, description=f"Trying {line}{ids}{batch.ids[0]}")
             if not console.is_terminal:
                 console.print(progress.tasks[0].description, highlight=False)
-            try:
-                for device in search.probe(base, batch):
-                    progress.advance(bar)
-                    if device:
-                        yield device
-            except Unreachable as error:
-                # Some ports, pseudo-terminals among them, cannot do parity.
-                if batch.parity == batches[0].parity:
-                    raise
-                if batch.parity not in skipped:
-                    console.print(f"Skipped: {error}", markup=False, highlight=False)
-                skipped.add(batch.parity)
+            for device in search.probe(base, batch):
+                progress.advance(bar)
+                if device:
+                    yield device
 
 
 def _describe(device: dict[str, Any]) -> str:
