@@ -184,7 +184,7 @@ def test_the_watchdog_resets_any_hang_and_rtc_memory_survives(make_board, hang):
             {hang}
         """
     )
-    board.wait_for_log("kept")
+    board.wait_for_log('kept"]\n')
     assert board.reports() == [[1, ""], [3, "kept"]]
 
 
@@ -200,7 +200,7 @@ def test_only_a_power_cut_drops_the_pins_and_clears_rtc_memory(make_board):
             machine.reset()
         """
     )
-    board.wait_for_log("kept")
+    board.wait_for_log('kept"]\n')
     assert board.state()["relays"] == [True, False]
     board.control("power-cycle")
     board.wait_until(lambda: len(board.reports()) == 3)
