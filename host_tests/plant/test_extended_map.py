@@ -142,7 +142,9 @@ def test_a_refused_write_changes_nothing(board, address, values, code):
     assert (master.read(3010, 8), master.read(3100, 30), master.read(3200, 22)) == before
 
 
-def test_what_succeeds_on_the_classic_map_gives_the_same_bytes_and_limits(board, master, make_board):
+def test_what_succeeds_on_the_classic_map_gives_the_same_bytes_and_limits(
+    board, master, make_board
+):
     classic = make_board(EXTENDED | {"modbus.map": "classic"})
     requests = [b"\1\3\x0b\xb8\0\4", b"\1\3\x0b\xb8\0\2", b"\1\3\x0b\xba\0\2"]
     for start, limits in ((3010, (500, 10, 720, 5)), (3012, (-0.0, 5000)), (3016, (0.1234,))):

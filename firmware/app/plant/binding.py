@@ -39,10 +39,14 @@ def _rows(registers: "ExtendedMap") -> "dict[int, list[Any]]":
     """By address. A gap gets a row too, so that each row ends where the next one starts."""
     gap: list[Any] = [None, "live", None, None]
     rows = {0: gap}
+    # Each text cut from the table is a new object, and only one of each should stay.
+    texts = {key: key for key in registers.store.values}
     with borrowed("app.plant.table") as table:
         for entry in table.registers():
-            holder, key = _source(registers, entry)
-            rows[entry.address] = [entry.kind, entry.role, holder, key]
+            row = (entry.kind, entry.role) + _source(registers, entry)
+            rows[entry.address] = [
+                texts.setdefault(cell, cell) if isinstance(cell, str) else cell for cell in row
+            ]
             rows.setdefault(entry.end, gap)
     return rows
 
