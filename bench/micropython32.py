@@ -38,24 +38,28 @@ class MissingTool(BuildError):
     """This machine lacks something that the build needs."""
 
 
-def micropython32() -> Path:
-    """The interpreter: MICROPYTHON32 if that is set, else a cached build."""
-    if named := os.environ.get("MICROPYTHON32"):
-        return Path(named)
-    recipe = hashlib.sha256(Path(__file__).read_bytes()).hexdigest()[:12]
-    folder = user_cache_path("vacgauge") / f"micropython32-{recipe}"
+def micropython32(*frozen: Path) -> Path:
+    """The interpreter's path. The packages in the `frozen` folders are built into it."""
+    recipe = Path(__file__).read_bytes()
+    folder = user_cache_path("vacgauge") / f"micropython32-{_digest(recipe)}"
+    sources = [path.read_bytes() for package in frozen for path in sorted(package.glob("*.py"))]
+    binary = folder / f"micropython-{_digest(b''.join(sources))}"
     folder.mkdir(parents=True, exist_ok=True)
-    binary = folder / "micropython"
     with (folder / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not binary.exists():
             _check_tools()
-            print("Building the 32-bit MicroPython, once ...", file=sys.stderr)
-            with tempfile.TemporaryDirectory(dir=folder) as name:
-                work = Path(name)
-                _download(work)
-                _compile(work).replace(binary)
+            print("Building the 32-bit MicroPython ...", file=sys.stderr)
+            if not (folder / "tree").exists():
+                with tempfile.TemporaryDirectory(dir=folder) as scratch:
+                    _download(Path(scratch))
+                    Path(scratch, "tree").rename(folder / "tree")
+            _compile(folder / "tree", frozen).replace(binary)
     return binary
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:12]
 
 
 def _check_tools() -> None:
@@ -82,9 +86,9 @@ def _own_archive() -> tuple[str, str]:
 
 
 def _download(work: Path) -> None:
-    """Unpack MicroPython into work/source, and the 32-bit libffi into work/ffi."""
+    """Unpack MicroPython into work/tree, with the 32-bit libffi in its folder ffi."""
     mirror, release = _own_archive()
-    for name in ("lists/partial", "cache/archives/partial", "none", "source"):
+    for name in ("lists/partial", "cache/archives/partial", "none", "tree"):
         (work / name).mkdir(parents=True)
     (work / "sources.list").write_text(
         f"deb-src [signed-by={KEYRING}] {mirror} {SOURCE_SUITE} main\n"
@@ -103,18 +107,22 @@ def _download(work: Path) -> None:
     _run(*apt, "update", "--error-on=any", cwd=work)
     _run(*apt, "source", "--download-only", "micropython", cwd=work)
     _run(*apt, "download", "libffi-dev:i386", cwd=work)
-    _run("tar", "xf", next(work.glob("*.orig.tar.*")), "--strip-components=1", cwd=work / "source")
-    _run("dpkg-deb", "--extract", next(work.glob("libffi-dev*.deb")), work / "ffi")
+    _run("tar", "xf", next(work.glob("*.orig.tar.*")), "--strip-components=1", cwd=work / "tree")
+    _run("dpkg-deb", "--extract", next(work.glob("libffi-dev*.deb")), work / "tree/ffi")
 
 
-def _compile(work: Path) -> Path:
-    source, ffi = work / "source", work / "ffi/usr"
+def _compile(source: Path, frozen: tuple[Path, ...]) -> Path:
+    ffi = source / "ffi/usr"
     port = source / "ports/unix"
     variant = port / "variants/single"
-    variant.mkdir()
-    (variant / "mpconfigvariant.h").write_text(VARIANT_HEADER)
+    variant.mkdir(exist_ok=True)
+    if not (variant / "mpconfigvariant.h").exists():  # a newer one would rebuild everything
+        (variant / "mpconfigvariant.h").write_text(VARIANT_HEADER)
     (variant / "mpconfigvariant.mk").write_text("FROZEN_MANIFEST = $(VARIANT_DIR)/manifest.py\n")
-    (variant / "manifest.py").write_text(VARIANT_MANIFEST)
+    packages = [f"package({path.name!r}, base_path={str(path.parent)!r})\n" for path in frozen]
+    (variant / "manifest.py").write_text(VARIANT_MANIFEST + "".join(packages))
+    # These go by dates, which would miss a change of manifest.
+    shutil.rmtree(port / "build-single/frozen_mpy", ignore_errors=True)
     # Freezing insists on micropython-lib, which Debian leaves out and asyncio does not need.
     (source / "lib/micropython-lib/README.md").touch()
 

@@ -1,0 +1,81 @@
+"""What users ask of a controller's heap. Each job raises unless it was done in full."""
+
+import gzip
+import json
+import re
+import struct
+from concurrent.futures import ThreadPoolExecutor
+
+from pymodbus.client import ModbusTcpClient
+
+from bench.full_board import NETWORK, TABLE_POINTS, device, largest_table, wait_until
+from vacgauge import bundle, updating
+from vacgauge.http import Device
+from vacgauge.sim import VirtualBoard
+
+# What each page's scripts ask for as it opens.
+_EVERY_PAGE = ["status", "session", "device"]
+PAGES = {
+    "/": [*_EVERY_PAGE, "schema", "config", "channels/1/trend", "channels/2/trend"],
+    "/system": [*_EVERY_PAGE, "schema", "config", "events", "bus"],
+    "/wifi": [*_EVERY_PAGE, "schema", "config", "wifi", "wifi/networks"],
+    "/update": [*_EVERY_PAGE, "update", "wifi"],
+}
+_BROWSER_CONNECTIONS = 6
+_ASSET = re.compile(rb'"(/\w+\.(?:js|css))"')
+
+
+def load_page(controller: Device, page: str) -> None:
+    """As a browser with an empty cache does: the page, what it links to, and then its data."""
+    with ThreadPoolExecutor(_BROWSER_CONNECTIONS) as pool:
+        loaded, wanted = set(), {page}
+        while wanted:
+            loaded |= wanted
+            text = b"".join(map(gzip.decompress, pool.map(controller.get, wanted)))
+            wanted = {name.decode() for name in _ASSET.findall(text)} - loaded
+        list(pool.map(controller.get, [f"/api/{route}" for route in PAGES[page]]))
+
+
+def load_pages(board: VirtualBoard) -> None:
+    for page in PAGES:
+        load_page(device(board), page)
+
+
+def upload_table(board: VirtualBoard) -> None:
+    """A third table, while both channels hold one."""
+    for method, route in (("POST", "table/preview"), ("PUT", "table")):
+        reply = device(board).upload(method, f"/api/channels/1/{route}", largest_table(3))
+        if reply["count"] != TABLE_POINTS:
+            raise RuntimeError(f"the table arrived with {reply['count']} points")
+
+
+def write_limits(board: VirtualBoard) -> None:
+    with ModbusTcpClient("127.0.0.1", port=board.control("state")["ports"]["502"]) as client:
+        registers = list(struct.unpack(">4H", struct.pack(">2f", 7.5, 2.5)))
+        if (reply := client.write_registers(3010, registers)).isError():
+            raise RuntimeError(f"the write was answered with {reply}")
+
+
+def change_settings(board: VirtualBoard) -> None:
+    """Signing in, a form, a calibration, a new network, the metrics and the downloads."""
+    controller = device(board)
+    controller.send("PATCH", "/api/config", {"unit": "Torr", "ch2.filter_ms": 100})
+    controller.send("POST", "/api/channels/2/calibration", {"action": "factory"})
+    ssid, password = NETWORK.split()
+    controller.send("PUT", "/api/wifi", {"wifi.ssid": ssid, "wifi.password": password})
+    wait_until(lambda: controller.get("/api/wifi")["tried"], "the network to be tried")
+    controller.get("/metrics")
+    controller.get("/api/channels/2/table")
+
+
+def restore_backup(board: VirtualBoard) -> None:
+    backup = device(board).get("/api/backup")
+    content = backup if isinstance(backup, bytes) else json.dumps(backup).encode()
+    device(board).upload("PUT", "/api/backup", content)
+
+
+def update(board: VirtualBoard) -> None:
+    """Up to the moment when the new version has started and is confirmed."""
+    controller = device(board)
+    accepted = updating.send(controller, bundle.build(version="bench"), lambda *_: None)
+    updating.wait(controller, accepted)
