@@ -63,7 +63,9 @@ function setUpSettings({ settings: form, rule }, prefix) {
 function setUpCalibration({ calibration: form, calibrated, unit }, number) {
   addEventListener("config", () => {
     const [offset, gain] = [config[`ch${number}.cal_offset`], config[`ch${number}.cal_gain`]];
-    calibrated.textContent = offset == 0 && gain == 1 ? "factory" : `gain ${gain.toFixed(4)}, ${(offset * 1000).toFixed(1)} mV`;
+    const factory = offset == 0 && gain == 1;
+    field(`ch${number}.gauge`).hint.textContent = factory ? "" : "Another gauge starts from the factory calibration.";
+    calibrated.textContent = factory ? "factory" : `gain ${gain.toFixed(4)}, ${(offset * 1000).toFixed(1)} mV`;
     unit.textContent = config.unit;
   });
   onSubmit(form, async (action) => {

@@ -13,7 +13,7 @@ from host_tests.web.support import TABLE, client, switch
 from vacgauge import bundle
 
 LOCK = 3106
-ODD_NAME = "<b>Lab's</b>  \"😀\""
+ODD_NAME = '<b>Lab\'s</b>  "😀"'
 
 
 def press(place, name):

@@ -15,7 +15,7 @@ SWEEP_MS = const(100)
 # Waits are counted in sweeps, not by the clock, so that a stall of ours is never held against
 # the client: between two sweeps, every socket that has data gets its turn.
 _REQUEST_GRACE = const(5)  # to send the request, while others queue
-_REPLY_GRACE = const(30)  # to take the reply, while others queue
+_REPLY_GRACE = const(30)  # to take a segment of the reply, while others queue
 _PATIENCE = const(50)  # for either, otherwise
 _UPLOAD_SILENCE = const(100)
 _LINGER_SILENCE = const(10)
@@ -107,8 +107,7 @@ class Connection:
             await self._flush()
 
     async def _flush(self) -> None:
-        if self._grace != _REPLY_GRACE:
-            self._grace, self._waited, self.uploading = _REPLY_GRACE, 0, False
+        self._grace, self._waited, self.uploading = _REPLY_GRACE, 0, False
         output, self._output = self._output, b""
         await self._wait(self._stream.awrite(output))
         if self._gone:

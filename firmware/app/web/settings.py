@@ -4,6 +4,7 @@ from app.transient import borrowed
 from app.web.reply import json_list, unsaved
 
 if False:  # types only
+    from collections.abc import Iterator
     from typing import Any
 
     from microdot import Request, Response
@@ -28,5 +29,9 @@ async def change(request: "Request", controller: "Controller") -> "dict[str, Any
 
 
 async def schema(request: "Request", controller: "Controller") -> "Response":
-    with borrowed("app.settings.describe") as describe:
-        return json_list(describe.describe())
+    def entries() -> "Iterator[dict[str, Any]]":
+        # Borrowed for as long as the reply lasts, so that overlapping replies share one copy.
+        with borrowed("app.settings.describe") as describe:
+            yield from describe.describe()
+
+    return json_list(entries())

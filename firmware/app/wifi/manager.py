@@ -16,7 +16,7 @@ if False:  # types only
 _TICK_MS = const(250)
 _FIRST_RETRY_S = const(2)
 _LAST_RETRY_S = const(60)
-_FAREWELL_S = const(30)  # for a phone on the access point to read the station's new address
+_FAREWELL_S = const(30)  # for a phone on the access point to read where the station is
 
 
 async def run(controller: "Controller") -> None:
@@ -63,9 +63,9 @@ class Wifi:
             settled = connected and not (self.trial or self.changed)
             if settled:
                 pause_s, retry_s, self.error = _FIRST_RETRY_S, now + _FIRST_RETRY_S, None
-            else:
-                farewell_s = now + _FAREWELL_S
             wanted = not settled or controller.store["ap.always"]
+            if wanted:
+                farewell_s = now + _FAREWELL_S
             wanted = wanted or (now < farewell_s and self.has_guest())
             if wanted != self.access_point.active():
                 self.access_point.active(wanted)
