@@ -1,4 +1,5 @@
 import struct
+from importlib import metadata
 
 import pytest
 
@@ -19,7 +20,7 @@ def test_pymodbus_alone_commissions_a_device_that_keeps_it_all_through_a_power_c
     master = Master(board.modbus(9600))
     assert master.text(3300, 8) == "vacgauge"
     assert int(master.text(3308, 8), 16)
-    assert master.text(3316, 16) == "1.0.0"
+    assert master.text(3316, 16) == metadata.version("vacgauge")
     assert master.text(3332, 8).startswith("1.")
 
     master.write(3100, 4, 17, 6, 0, 2)  # Torr, ID 17, 57600 baud, no parity, two stop bits
