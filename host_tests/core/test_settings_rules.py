@@ -111,6 +111,14 @@ def test_secrets_are_not_public(store):
     assert store.public()["ap.ssid"] == "vacgauge-123456"
 
 
+def test_a_reset_leaves_no_secret_or_table_in_any_file(store, tmp_path):
+    (tmp_path / "table-01234567.bin").write_bytes(b"points")
+    store.update({"wifi.password": "top secret", "ch1.table": "table-01234567.bin"}, internal=True)
+    store.reset()
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["settings", "settings.previous"]
+    assert not any(b"top secret" in file.read_bytes() for file in tmp_path.iterdir())
+
+
 @settings(derandomize=True, max_examples=300, deadline=None, database=None)
 @given(
     key=st.sampled_from(KEYS),

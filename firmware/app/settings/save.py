@@ -36,7 +36,7 @@ def save(store: "Store", changes: "dict[str, Any]") -> None:
     except OSError:
         files.remove(path + ".new")
         raise
-    if any(key.endswith(".table") for key in changes):
+    if not changes or any(key.endswith(".table") for key in changes):
         _remove_unused_tables(store.folder, body + (files.read(path + ".previous") or b""))
 
 

@@ -60,12 +60,7 @@ class Store:
         changes = self.check(changes, internal)
         if not changes:
             return []
-        with borrowed("app.settings.save") as file:
-            if self._hold:
-                with self._hold:
-                    file.save(self, changes)
-            else:
-                file.save(self, changes)
+        self._save(changes)
         self.damage = None
         for key in changes:
             self.kept.pop(key, None)
@@ -79,7 +74,18 @@ class Store:
     def reset(self, keys: "Container[str] | None" = None) -> "list[str]":
         """Put these settings, or all of them, back to their defaults."""
         with borrowed("app.settings.change") as change:
-            return self.update(change.defaults(self.board_name, keys), internal=True)
+            changed = self.update(change.defaults(self.board_name, keys), internal=True)
+        if changed:
+            self._save({})  # or the previous copy would keep the old secrets and tables
+        return changed
+
+    def _save(self, changes: "dict[str, Any]") -> None:
+        with borrowed("app.settings.save") as file:
+            if self._hold:
+                with self._hold:
+                    file.save(self, changes)
+            else:
+                file.save(self, changes)
 
     def _is_plain_limit(self, key: str, value: object) -> bool:
         is_limit = key in self.values and key[4:] in ("high", "low") and key not in self.kept
