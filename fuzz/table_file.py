@@ -58,5 +58,5 @@ def check(data: bytes) -> None:
 
 
 if __name__ == "__main__":
-    atheris.Setup([*sys.argv, "-max_len=256"], check)
+    atheris.Setup([sys.argv[0], "-max_len=256", *sys.argv[1:]], check)
     atheris.Fuzz()

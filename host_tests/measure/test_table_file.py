@@ -68,6 +68,7 @@ REFUSED = {
     "a unit only in a title": ("// in Torr\n" + PAIRS, "Line 1: it mentions Torr"),
     "an unknown unit": ("V,Pressure (inHg)\n1,1\n2,2", 'Line 1: the unit of "Pressure (inHg)"'),
     "a scaled unit": ("V,p (10^-3 mbar)\n1,1\n2,2", "Line 1: the unit of"),
+    "a split unit": ("V,p (m Torr)\n1,1\n2,2", "Line 1: the unit of"),
     "a current": ("mA,mbar\n4,1\n12,2", 'Line 1: the unit of "mA"'),
     "too high a signal": ("V,mbar\n400,1\n950,2", "Line 2: 400 V is outside"),
     "a negative pressure": ("1,-3\n2,5", "Line 1: -3 mbar is outside"),

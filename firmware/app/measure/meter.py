@@ -105,7 +105,7 @@ class Meter:
     def _arm(self) -> None:
         # One shot at a time, so that a stall cannot fill the callback queue.
         if self._running:
-            self._timer.init(
+            self._timer.init(  # type: ignore[call-overload]
                 mode=_ONE_SHOT, period=_PERIOD_US, tick_hz=1_000_000, callback=self._callback
             )
 

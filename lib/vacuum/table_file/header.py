@@ -15,7 +15,7 @@ _PRESSURE_UNITS = (
 _SIGNAL_NAMES = " u signal voltage output vout spannung ausgang tension sortie "
 _PRESSURE_NAMES = " p pressure vacuum druck pression presion pressione "
 # Taking such a column for volts or mbar would give a wrong table.
-_NOT_READ = " log lg ln ma kv counts adc atm psi psia inhg mpa ubar "
+_NOT_READ = " log lg ln ma kv counts adc atm psi psia inhg mpa ubar mm "
 
 
 def pressure_unit(text: str) -> str:
@@ -65,8 +65,10 @@ def _choose(columns: "list[tuple[int, str]]", cells: "list[str]", line: int) -> 
         if other != index and its_unit == unit:
             both = f'"{cell[:30]}" or "{cells[other][:30]}"'
             raise TableFileError(f"which column is meant, {both}? Keep only one", line)
+    words = " " + " ".join(_words(cell))
     if (
         _has_word(cell, _NOT_READ)
+        or (unit and any(f" {lone} {unit.lower()}" in words for lone in ("m", "milli", "k")))
         or any(scale in cell.lower() for scale in ("10^", "10-", "1e", "x10", "x 10"))
         or (not unit and any(bracket in cell for bracket in "(["))
     ):
