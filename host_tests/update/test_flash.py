@@ -13,7 +13,7 @@ from app import password as passwords
 from host_tests.support.board import shipped_bundle
 from host_tests.update.devices import client, running, two_slots
 from host_tests.update.runtime_images import ESP32_C3, app_image, full_image
-from host_tests.update.sources import at_start, variant
+from host_tests.update.sources import variant
 from vacgauge import bundle, console, flashing, image, runtime_flashing
 from vacgauge.commands import flash as flash_command
 from vacgauge.errors import UserError
@@ -30,6 +30,20 @@ def own_state_folder(monkeypatch, tmp_path):
 def flash(monkeypatch):
     monkeypatch.setattr(flash_command, "LISTEN_S", 0)
     return lambda board, **options: flash_command.command(port=str(board.console), **options)
+
+
+@pytest.fixture
+def tiny_release(monkeypatch):
+    """For tests that are not about the copying, which takes seconds for the real bundle."""
+
+    def use(line):
+        source = f"import time\ndef run(*_):\n    {line}\n    time.sleep(3)\n"
+        monkeypatch.setattr(
+            bundle, "build", lambda: bundle.pack({"loader.py": source.encode()}, "2")
+        )
+
+    use("print('tiny', 'runs')")
+    return use
 
 
 @pytest.fixture
@@ -81,12 +95,12 @@ def test_the_console_outlasts_the_watchdog_with_the_relays_released(make_board):
     assert "Task watchdog" not in board.log()
 
 
-def test_a_board_on_which_no_slot_starts_is_recovered(make_board, flash):
-    bad = variant("2", at_start("1 / 0"))
+def test_a_board_on_which_no_slot_starts_is_recovered(make_board, flash, tiny_release):
+    bad = bundle.pack({"loader.py": b"1 / 0"}, "1")
     board = make_board(flash=two_slots(bad, bad, {"slot": "a"}, {"modbus.id": 9}), wait=False)
     board.wait_for_log("vacgauge flash")
     flash(board, password="new one")
-    running(board, VERSION)
+    board.wait_for_log("tiny runs")
     assert board.saved_settings()["modbus.id"] == 9
     assert passwords.verify("new one", board.saved_settings()["password"])
 
@@ -114,9 +128,10 @@ def test_a_setting_that_the_board_refuses_changes_nothing_and_it_measures_again(
     assert board.saved_settings()["modbus.id"] == 1
 
 
-def test_a_firmware_that_raises_after_flashing_is_reported(make_board, flash, monkeypatch, capsys):
-    bad = bundle.pack({"loader.py": b"1 / 0"}, "2")
-    monkeypatch.setattr(bundle, "build", lambda: bad)
+def test_a_firmware_that_raises_after_flashing_is_reported(
+    make_board, flash, tiny_release, monkeypatch, capsys
+):
+    tiny_release("1 / 0")
     monkeypatch.setattr(flash_command, "LISTEN_S", 20)
     with pytest.raises(UserError, match="reported the error above"):
         flash(make_board(blank=True))
@@ -180,7 +195,7 @@ def test_esptool_takes_the_arguments_and_its_failure_is_explained(tmp_path, capf
 
 
 def test_settings_outlive_a_runtime_that_moves_the_file_system(
-    make_board, flash, monkeypatch, tmp_path
+    make_board, flash, tiny_release, monkeypatch, tmp_path
 ):
     """The virtual board has no ROM loader, so a stand-in does to its flash what esptool would."""
     board = make_board({"modbus.id": 9})
@@ -196,7 +211,7 @@ def test_settings_outlive_a_runtime_that_moves_the_file_system(
     monkeypatch.setattr(runtime_flashing, "_esptool", esptool)
     (tmp_path / "file.bin").write_bytes(full_image())
     flash(board, runtime=tmp_path / "file.bin")
-    running(board, VERSION)
+    board.wait_for_log("tiny runs")
     assert calls == [(), ("--erase-all",)]
     assert board.saved_settings() == before
     assert list((tmp_path / "state" / "vacgauge").iterdir()) == []

@@ -80,6 +80,8 @@ REFUSED_AT_ONCE = {
     "parent folder": (lambda: named("../main.py"), r"outside its slot: '\.\./main.py'"),
     "hidden parent folder": (lambda: named("web/../../data/settings"), "outside its slot"),
     "absolute name": (lambda: bundle.pack({"/main.py": b"z"}, "2"), "outside its slot"),
+    "deep folders": (lambda: named("a/" * 40 + "b"), "more than 4 deep"),
+    "many files": (lambda: bundle.pack({str(n): b"" for n in range(200)}, "2"), "too many files"),
     "second manifest": (lambda: named("manifest.json/x"), "second manifest"),
     "full flash image": (full_image, "full flash image.*app-bin.*ESP32_GENERIC-OTA"),
     "merged flash image": (lambda: b"\xff" * 4096 + full_image(), "full flash image"),
@@ -150,32 +152,37 @@ def is_free(board):
         return False
 
 
+def stalled_upload(board, content):
+    connection = begin_upload(board, content, len(content) * 3 // 10)
+    board.wait_until(lambda: not is_free(board))
+    return connection
+
+
 @pytest.mark.parametrize("make", [lambda: quick("2"), app_image], ids=["bundle", "runtime"])
-def test_an_upload_that_is_closed_reset_or_silent_can_be_sent_again(board, make):
+def test_an_upload_that_is_closed_or_reset_can_be_sent_again(board, make):
     content = make()
-
-    def stalled_upload():
-        connection = begin_upload(board, content, len(content) * 3 // 10)
-        board.wait_until(lambda: not is_free(board))
-        return connection
-
-    closed = stalled_upload()
+    closed = stalled_upload(board, content)
     closed.shutdown(socket.SHUT_WR)
     status, reply = reply_to(closed)
     assert status == 400
     assert f"interrupted after {len(content) * 3 // 10} of {len(content)} bytes" in reply["error"]
 
-    with stalled_upload() as reset:
+    with stalled_upload(board, content) as reset:
         reset.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
     board.wait_until(lambda: is_free(board))
-
-    with stalled_upload():
-        # The server counts silence in steps of 0.1 s.
-        board.wait_until(lambda: [board.control("skip 0.1") for _ in range(20)] and is_free(board))
 
     assert board.state()["boots"] == 1
     assert upload(board, content)["kind"]
     board.wait_for_boot(2)
+
+
+def test_an_upload_that_falls_silent_can_be_sent_again(board):
+    with stalled_upload(board, quick("2")):
+        # The server counts silence in steps of 0.1 s.
+        board.wait_until(lambda: [board.control("skip 0.1") for _ in range(20)] and is_free(board))
+        assert board.state()["boots"] == 1
+        upload(board, quick("2"))
+    confirmed(board, "2")
 
 
 def test_of_two_uploads_at_once_the_second_is_refused_and_the_first_completes(board):

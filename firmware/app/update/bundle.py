@@ -25,7 +25,8 @@ if False:  # types only
 
 _RECORD = const(512)
 _BLOCK = const(4096)
-_MANIFEST_BYTES = const(32768)
+_MANIFEST_BYTES = const(16384)
+_FOLDER_DEPTH = const(4)
 _LINE_BYTES = const(256)
 # What must stay free, so that settings and a table can always be saved.
 _RESERVE_BYTES = const(32768)
@@ -36,8 +37,12 @@ async def install(controller: "Controller", upload: "Upload", header: bytes) -> 
     """Fill the idle slot or raise Refusal. `header` is the record that `upload` began with."""
     slot = slots.idle(controller)
     name, size = _member(header)
-    if name != b"manifest.json" or size > _MANIFEST_BYTES:
+    if name != b"manifest.json":
         raise Refusal("this tar file is not a vacgauge bundle; 'vacgauge build' makes one")
+    if size > _MANIFEST_BYTES:
+        raise Refusal(
+            f"the bundle has too many files: its manifest is over {_MANIFEST_BYTES} bytes"
+        )
     try:
         await _receive(controller, upload, _INCOMING, size)
         needed = _check_manifest(upload.size)
@@ -79,6 +84,8 @@ def _check_name(name: bytes) -> None:
     plain = all(0x20 < byte < 0x7F for byte in name)
     if not plain or any(part in (b"", b".", b"..") for part in name.split(b"/")):
         raise Refusal(f"the bundle names a file outside its slot: {repr(name)[1:]}")
+    if name.count(b"/") > _FOLDER_DEPTH:
+        raise Refusal(f"the bundle nests its folders more than {_FOLDER_DEPTH} deep")
     if name.startswith(b"manifest.json"):
         raise Refusal("the bundle holds a second manifest")
 
@@ -175,6 +182,7 @@ def _contents(folder: str) -> "list[tuple[str, int]]":
             found += _contents(path)
             found.append((path, 2 * _BLOCK))
         else:
+            # Up to 128 bytes live in the folder's own blocks.
             found.append((path, (size + _BLOCK - 129) // _BLOCK * _BLOCK))
     return found
 

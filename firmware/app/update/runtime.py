@@ -37,7 +37,7 @@ async def install(
                 target.ioctl(_ERASE, offset // _BLOCK)
             target.writeblocks(offset // _BLOCK, piece, offset % _BLOCK)
         # The name occurs many times over, so it is no matter if a piece's end splits one.
-        is_micropython = is_micropython or b"MicroPython" in bytes(piece)
+        is_micropython = is_micropython or b"MicroPython" in upload.buffer
         offset += len(piece)
         if offset == upload.size:
             break

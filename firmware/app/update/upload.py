@@ -7,24 +7,25 @@ from app.errors import Refusal
 if False:  # types only
     from typing import Any
 
-BUFFER_BYTES = const(2048)
+_BUFFER_BYTES = const(2048)
 
 
 class Upload:
     def __init__(self, stream: "Any", size: int) -> None:
-        self.stream = stream
+        self._stream = stream
         self.size = size
         self.offset = 0
-        self.buffer = memoryview(bytearray(BUFFER_BYTES))
+        self.buffer = bytearray(_BUFFER_BYTES)
 
     async def read(self, count: int) -> memoryview:
         """The next `count` bytes, or a bufferful if that is less. Valid until the next call."""
-        count = min(count, BUFFER_BYTES)
+        view = memoryview(self.buffer)[: min(count, _BUFFER_BYTES)]
+        count = len(view)
         if self.offset + count > self.size:
             raise Refusal("the file is truncated: it ends in the middle of its contents")
         filled = 0
         while filled < count:
-            received = await self.stream.readinto(self.buffer[filled:count])
+            received = await self._stream.readinto(view[filled:])
             if not received:
                 raise Refusal(
                     f"the upload was interrupted after {self.offset + filled} of {self.size} "
@@ -32,4 +33,4 @@ class Upload:
                 )
             filled += received
         self.offset += count
-        return self.buffer[:count]
+        return view
