@@ -4,6 +4,7 @@ import os
 import random
 import select
 import threading
+import time
 import zlib
 
 import pytest
@@ -113,6 +114,17 @@ def test_a_long_burst_arrives_whole(make_board):
     data = random.Random(1).randbytes(6000)
     board.serial(115200).write(data)
     assert board.reports(2)[1] == zlib.crc32(data)
+
+
+def test_a_pause_after_a_write_is_not_swallowed_by_its_time_on_the_wire(make_board):
+    board = repeater(make_board, 1200)
+    port = board.serial(1200)
+    port.write(bytes(50))
+    (first,) = board.wait_until(lambda: board.record("rx"))
+    time.sleep(0.06)
+    port.write(b"x")
+    (second,) = board.wait_until(lambda: board.record("rx"))
+    assert second["us"] - first["end_us"] >= 3.5 * 10e6 / 1200
 
 
 def test_a_full_receive_buffer_drops_what_follows(make_board):

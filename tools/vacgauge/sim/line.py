@@ -18,6 +18,8 @@ _READ_AHEAD_US = 250_000
 _PIECE_US = 16_000
 _REPLY_TIMEOUT_US = 400_000
 _TURN_US = 5000
+_SHORTEST_PAUSE_US = 1000
+_FRAME_GAP_US = 2500
 
 
 def resample(data: bytes, sent_at: int, heard_at: int) -> bytes:
@@ -57,6 +59,7 @@ class Line:
         self._ports: list[SerialPort] = []
         self._speaker: SerialPort | None = None
         self._free_us = self._turn_ends_us = 0.0  # host time
+        self._written_us: int | None = None
         self._backlog: deque[bytes] = deque()
         self._outgoing: deque[_Transmission] = deque()
         self._driver_edges: deque[tuple[int, bool]] = deque([(0, False)], maxlen=16)
@@ -92,6 +95,7 @@ class Line:
         end_on_host = self._clock.host_us() + end_us - self._clock.now_us()
         self._free_us = max(self._free_us, end_on_host)
         self._turn_ends_us = self._free_us + _TURN_US
+        self._written_us = None
         baud = self._words[layout.BAUD] or 1
         self._outgoing.append(_Transmission(us, sixteenths / 16, baud, data))
         self._deliver()
@@ -124,15 +128,29 @@ class Line:
         baud = self._words[layout.BAUD]
         if not baud or self.board is None:
             return
+        character_us = self._words[layout.CHARACTER_BITS] * 1e6 / baud
+        start_us = max(now, self._free_us + self._pause_us(now, character_us))
+        # A full read is part of a longer write.
+        self._written_us = now if len(data) < layout.BURST else None
         data = resample(data, port.baud() or baud, baud)
         for start in range(0, len(data), layout.BURST):
             burst = data[start : start + layout.BURST]
-            silence = int(min(layout.MAX_SILENCE_US, max(0, now - self._free_us)))
-            self._backlog.append(struct.pack("iii", now & layout.TICKS_MASK, silence, 0) + burst)
-            duration = len(burst) * self._words[layout.CHARACTER_BITS] * 1e6 / baud
-            self._free_us = max(now, self._free_us) + duration
+            silence = int(min(layout.MAX_SILENCE_US, start_us - self._free_us))
+            header = struct.pack("iii", int(start_us) & layout.TICKS_MASK, silence, 0)
+            self._backlog.append(header + burst)
+            start_us = self._free_us = start_us + len(burst) * character_us
         self._turn_ends_us = self._free_us + _REPLY_TIMEOUT_US
         self._flush_backlog()
+
+    def _pause_us(self, now: int, character_us: float) -> float:
+        """The least silence before a master's next write.
+
+        Draining a pty takes no time, so a pause that the master meant to follow its last stop
+        bit began at its write. That much is kept, up to a silence that surely ends a frame.
+        """
+        if self._written_us is None or now - self._written_us < _SHORTEST_PAUSE_US:
+            return 0
+        return min(now - self._written_us, max(6 * character_us, _FRAME_GAP_US))
 
     def _flush_backlog(self) -> None:
         while self._backlog and self.board is not None:
