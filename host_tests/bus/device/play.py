@@ -46,6 +46,7 @@ def play(steps, settings, extras):
         "turns": turns,
         "sent": line.sent,
         "driving": line.raised is not None,
+        "longest_drive_us": line.longest_drive_us,
         "saves": rig.saves,
         "line": [line.baud, line.parity, line.stop],
         "report": diagnosis.report(rig.port),

@@ -67,7 +67,10 @@ class Clock:
             if self.scheduled:
                 function, argument = self.scheduled.pop(0)
                 self.in_callback = True
-                function(argument)
+                try:
+                    function(argument)
+                except OSError:
+                    pass  # As on the chip, where it is printed.
                 self.in_callback = False
                 continue
             when, first = max(until, self.now) + 1, None
@@ -164,7 +167,7 @@ class Line:
         self.handler = self.raised = None
         self.bursts = []  # [start, bytes, how many were read, time of the idle interrupt]
         self.sent = []
-        self.busy_until = 0
+        self.busy_until = self.longest_drive_us = 0
 
     def init(self, baudrate, bits, parity, stop, tx, rx):
         assert self.txdone()
@@ -231,8 +234,10 @@ class Line:
         clock.now = max(clock.now, self.busy_until)
 
     def value(self, level):
-        if not level and self.raised is not None and self.sent:
-            self.sent[-1].setdefault("lowered", clock.now)
+        if not level and self.raised is not None:
+            self.longest_drive_us = max(self.longest_drive_us, clock.now - self.raised)
+            if self.sent:
+                self.sent[-1].setdefault("lowered", clock.now)
         self.raised = clock.now if level else None
 
 
