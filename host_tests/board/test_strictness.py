@@ -100,3 +100,15 @@ def test_modules_lists_what_the_firmware_imported_and_none_of_the_boards_own(mak
     modules = board.control("modules")["modules"]
     assert "mine" in modules
     assert not [name for name in modules if name.startswith("board")]
+
+
+def test_an_older_release_refuses_the_idle_interrupt_and_endless_timer_starts(prompt):
+    board = prompt("import os, sys; from machine import UART, Timer", version=(1, 27, 0))
+    assert board.value("(sys.implementation.version[:2], os.uname().release)") == (
+        (1, 27),
+        "1.27.0",
+    )
+    assert "RuntimeError" in board.value("UART(2).irq(print, UART.IRQ_RXIDLE)")
+    board.run("for _ in range(254): Timer(1).init(period=1000)")
+    assert "RuntimeError" in board.value("Timer(3).init(period=1000)")
+    assert board.value("Timer(2).init(period=1000)") is None

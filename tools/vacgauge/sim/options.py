@@ -18,6 +18,8 @@ class Options:
     heap: int = 1024 * 1024
     """Bytes free when the firmware starts. The board's own code is paid for on top."""
     interpreter: "Path | None" = None
+    version: "tuple[int, int, int] | None" = None
+    """The MicroPython release to report, with its faults. None: the interpreter's own."""
     max_stall_ms: "float | None" = 20
     """The board's clock stops once the host has kept it waiting this long. None: never."""
     wrap_ms: int = 2000

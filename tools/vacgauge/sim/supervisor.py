@@ -154,6 +154,7 @@ class Supervisor:
             "wiring": self.wiring,
             "reset_cause": cause,
             "raw_repl": self.console.prepare(cause == layout.SOFT_RESET),
+            "version": options.version,
             "heap": options.heap,
             "wrap_ms": options.wrap_ms,
             "max_stall_us": layout.TICKS_HALF if stall_ms is None else round(stall_ms * 1000),

@@ -3,6 +3,7 @@
 import _thread
 import json
 import os
+import sys
 
 import ffi  # type: ignore[import-not-found]
 import uctypes
@@ -15,6 +16,8 @@ if False:  # types only
 libc = ffi.open(None)
 config = json.loads(os.getenv("BOARD") or "")
 wiring = config["wiring"]
+version = tuple(config["version"] or sys.implementation.version[:3])
+old_release = bool(config["version"]) and version < (1, 29)
 
 power_off = libc.func("v", "_exit", "i")
 send = libc.func("l", "send", "iPLi")

@@ -55,7 +55,7 @@ class _Sys:
 
     platform = "esp32"
     implementation = _record("implementation", "name version _machine _mpy _build")(
-        "micropython", sys.implementation.version, config["machine"], 0x2B06, config["build"]
+        "micropython", host.version + ("",), config["machine"], 0x2B06, config["build"]
     )
     maxsize = 0x7FFFFFFF
 
@@ -130,7 +130,7 @@ def _frequency(hertz: "int | None" = None) -> "int | None":
 
 
 def _uname() -> "Any":
-    release = ".".join(str(part) for part in sys.implementation.version[:3])
+    release = ".".join(str(part) for part in host.version)
     fields = _record("uname_result", "sysname nodename release version machine")
     return fields("esp32", "esp32", release, "v" + release, config["machine"])
 

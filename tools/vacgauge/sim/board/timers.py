@@ -2,18 +2,21 @@
 
 from . import interrupts, layout
 from .clock import add, now
-from .host import shared, view, words
+from .host import old_release, shared, view, words
 from .interrupts import NEVER, mask, unmask
 
 if False:  # types only
     from typing import Any, Callable
 
 _timers: "dict[int, Timer]" = {}
+_starts = bytearray(2)
 
 
 class Timer:
     ONE_SHOT = 0
     PERIODIC = 1
+
+    _group: int
 
     def __new__(cls, id: int = -1, **settings: "Any") -> "Timer":
         if id < 0:
@@ -24,6 +27,7 @@ class Timer:
             raise ValueError(f"Timer({id}) doesn't exist, there are only 4 hardware timers")
         if id not in _timers:
             timer = _timers[id] = object.__new__(cls)
+            timer._group = id & 1
             timer._set(NEVER, 0, None)
             interrupts.sources.append(timer)
         return _timers[id]
@@ -54,6 +58,11 @@ class Timer:
             period_us = period * (1_000_000 // tick_hz)
         if period_us <= 0:
             raise ValueError("Timer period is too short for this timer")
+        if old_release:
+            if _starts[self._group] == 254:
+                # The chip resets the group, which also holds the system clock and the watchdog.
+                raise RuntimeError("before MicroPython 1.29, timers survive only 255 starts")
+            _starts[self._group] += 1
         self._set(add(now(), period_us), period_us if mode else 0, callback)
 
     def deinit(self) -> None:

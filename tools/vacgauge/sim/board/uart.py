@@ -129,6 +129,7 @@ class UART(io.IOBase):
             words[layout.PARITY] = self._parity
             words[layout.STOP_BITS] = self._stop
             words[layout.BAUD] = self._baud
+            words[layout.PROGRESS] |= layout.SERVING_BUS
 
     def deinit(self) -> None:
         if self._wired:
@@ -146,13 +147,13 @@ class UART(io.IOBase):
             raise ValueError("hard IRQ is not supported")
         if trigger & ~(UART.IRQ_RX | UART.IRQ_BREAK | UART.IRQ_RXIDLE):
             raise ValueError(f"trigger 0x{trigger:04x} unsupported")
+        if handler and trigger & UART.IRQ_RXIDLE and host.old_release:
+            raise RuntimeError("before MicroPython 1.29, IRQ_RXIDLE starts a timer for each frame")
         # As on the chip: worked out only here, and even parity counts as two bits.
         self._idle_us = max(500, 2 * (9 + self._parity + self._stop) * 1_000_000 // self._baud)
         self._handler = handler
         self._trigger = trigger if handler else 0
         self._idle_at = NEVER
-        if handler:
-            words[layout.PROGRESS] |= layout.SERVING_BUS
 
     def _next_burst(self, ticks: int) -> bool:
         size = 0
