@@ -2,12 +2,10 @@
 
 import ast
 
-# app.web has its own listener and table of routes, and never buffers a body.
+# app.web has microdot parse requests and write responses. It routes them itself, and never
+# buffers a body.
 UNUSED = {
-    "": "AsyncBytesIO URLPattern abort redirect send_file urlencode",
-    "Microdot": """
-        abort after_error_request after_request before_request delete errorhandler find_route get
-        handle_request mount patch post put query route run shutdown start_server""",
+    "": "AsyncBytesIO HTTPException Microdot URLPattern abort mro redirect send_file urlencode",
     "MultiDict": "getlist",
     "Request": "after_request body files form json",
     "Response": "delete_cookie redirect send_file set_cookie",
