@@ -16,6 +16,8 @@ if False:  # types only
     Points = Iterator[tuple[float, float]]
     Preset = tuple[str, Callable[..., Points], tuple[Any, ...], "tuple[float, float] | None"]
 
+_LINEAR_POINTS = 364
+
 
 def _mbar(pressure: float, unit: str) -> float:
     return pressure if unit == "mbar" else level.rounded(units.to_mbar(pressure, unit), 5)
@@ -121,7 +123,8 @@ def build(name: str, full_scale: float = 1000) -> Table:
     """The table of a preset. `full_scale`, in mbar, counts only for those in `SCALED`."""
     for its_name, law, arguments, alive in _PRESETS:
         if its_name == name:
-            table = Table(law(*arguments + ((full_scale,) if name in SCALED else ())))
+            points = law(*arguments + ((full_scale,) if name in SCALED else ()))
+            table = Table(points, _LINEAR_POINTS if law is _linear else 0)
             table.linear = law is _linear
             if alive:
                 table.alive = round(alive[0] * 1e6), round(alive[1] * 1e6)

@@ -20,9 +20,11 @@ class Table:
     Signals must lie within 16.7 V of each other.
     """
 
-    def __init__(self, points: "Iterable[tuple[float, float]]" = ()) -> None:
-        self.signals = array("i")
-        self.levels = array("i")
+    def __init__(self, points: "Iterable[tuple[float, float]]" = (), room: int = 0) -> None:
+        # Taking the room for all points first spares a small heap the holes that growing leaves.
+        self.signals = array("i", range(room))
+        self.levels = array("i", range(room))
+        self.signals[:] = self.levels[:] = array("i")
         self.zero: int | None = None
         # The head's own error signals lie outside these; None if it has none.
         self.alive: tuple[int, int] | None = None

@@ -28,8 +28,8 @@ def read(folder: str, name: str, key: str) -> Table:
         size = os.stat(path)[6]
         if 16 <= size < 8192:
             table = Table()
-            table.signals = array("i", bytes(size // 8 * 4))
-            table.levels = array("i", table.signals)
+            table.signals = array("i", range(size // 8))
+            table.levels = array("i", range(size // 8))
             zero = array("i", bytes(size & 4))
             with open(path, "rb") as file:
                 for part in (table.signals, table.levels, zero):

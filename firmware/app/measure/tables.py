@@ -1,5 +1,6 @@
 """Uploaded tables: receiving, describing and saving them. Borrowed."""
 
+import gc
 import json
 
 from micropython import const
@@ -36,6 +37,7 @@ async def receive(stream: "Any", length: "int | None") -> "tuple[Table, list[str
 
 
 async def _read(stream: "Any", length: "int | None") -> "Sheet":
+    gc.collect()
     buffer = bytearray(_PIECE)
     with borrowed("vacuum.table_file.reader") as module:
         reader = module.Reader()
@@ -49,6 +51,7 @@ async def _read(stream: "Any", length: "int | None") -> "Sheet":
 
 
 def _interpret(sheet: "Sheet") -> "tuple[Table, list[str]]":
+    gc.collect()  # The reader's room is needed in one piece.
     with borrowed("vacuum.table_file.meaning") as meaning:
         return meaning.interpret(sheet)  # type: ignore[no-any-return]
 

@@ -18,7 +18,7 @@ _SHIFT = const(13)  # Levels in 16 bits, to 0.14 %.
 
 class Trend:
     def __init__(self) -> None:
-        self._values = array("h", bytes(4 * _SECONDS))
+        self._values = array("h", range(2 * _SECONDS))
         self._next = self._count = 0
 
     def add(self, channels: "list[Channel]") -> None:

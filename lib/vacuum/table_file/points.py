@@ -54,7 +54,7 @@ def build(
             raise _out_of_order("pressure", pressures, pressure_unit, row, lines)
         previous = this
 
-    table = Table(without_repeats())
+    table = Table(without_repeats(), len(lines))
     if len(table.levels) < 2:
         raise TableFileError("A table needs at least two points with a pressure above zero")
     if len(table.levels) > MAX_POINTS:

@@ -1,15 +1,14 @@
 """Sorts a file's records into titles, a header and rows of numbers."""
 
-from vacuum.table_file import MAX_BYTES, MAX_POINTS, TableFileError, cells, header, too_many_points
+from vacuum.table_file import MAX_BYTES, TableFileError, cells, header, too_many_points
 from vacuum.table_file.records import Records
-from vacuum.table_file.sheet import Sheet
+from vacuum.table_file.sheet import MAX_ROWS, Sheet
 
 if False:  # types only
     from vacuum.table_file.cells import Number
     from vacuum.table_file.header import Header
 
 _MAX_COLUMNS = 8  # Until the header comes, every column must be kept.
-_SPARE_ROWS = 16  # for titles, repeats and a zero-pressure row
 
 
 class Reader:
@@ -76,7 +75,7 @@ class Reader:
             sheet.clear()
         if self._suspect:
             raise self._suspect
-        if len(sheet.lines) >= MAX_POINTS + _SPARE_ROWS:
+        if len(sheet.lines) >= MAX_ROWS:
             raise too_many_points()
 
         filled = [index for index, cell in enumerate(row) if cell]

@@ -2,11 +2,14 @@
 
 from array import array
 
-from vacuum.table_file import TableFileError
+from vacuum.table_file import MAX_POINTS, TableFileError
 
 if False:  # types only
     from vacuum.table_file.cells import Number
     from vacuum.table_file.header import Header
+
+MAX_ROWS = MAX_POINTS + 16  # with titles, repeats and a zero-pressure row
+_FEW_ROWS = 32
 
 
 class Column:
@@ -23,6 +26,10 @@ class Column:
             cause = f'"{cell[:30]}" is not a number' if cell else "a value is missing"
             self.error = TableFileError(cause, line)
             return
+        if len(self.values) == _FEW_ROWS:
+            # Grow once, not bit by bit, which would leave a small heap full of holes.
+            few, self.values = self.values, array("f", range(MAX_ROWS))
+            self.values[:] = few
         value, mark, doubtful = number
         self.values.append(value)
         self.doubts.append(ord(mark) if doubtful else 0)
