@@ -212,7 +212,7 @@ function drawFrame() {
 
 async function showDevice(status) {
   const device = await get("/api/device");
-  $("footer").textContent = `${device.hostname} · version ${status.version} · serial ${device.serial}`;
+  $("footer").textContent = `${device.hostname} · version ${status.version} · serial\u00a0${device.serial}`;
   notice("problems", status.errors ? "bad" : "warn", device.problems.map(({ code, text }) =>
     sentence(text) + (code <= 2 ? " Check them; the next saved change clears this." : "")).join(" "));
   await checkSession();

@@ -18,7 +18,7 @@ const HINTS = {
   "ap.password": "8 to 63 characters. Without one, the access point is open.",
   "ap.always": "If not, it is off while the network is joined, and returns when that is lost.",
   "wifi.hostname": "Takes effect at the next restart.",
-  "ads1115.address": "72 to 75 (0x48 to 0x4B)",
+  "ads1115.address": "72 (0x48) to 75",
   "modbus.tcp_write": "Modbus has no password.",
 };
 

@@ -57,7 +57,8 @@ function drawTrend() {
         [time - end, level == null ? null : level - shift]),
     },
   ]);
-  draw($("#trend"), lines, [10, 8, 6, 4, 2, 0].map((minutes) => [-60 * minutes, minutes ? `−${minutes} min` : "now"]));
+  const marks = innerWidth < 500 ? [10, 5, 0] : [10, 8, 6, 4, 2, 0];
+  draw($("#trend"), lines, marks.map((minutes) => [-60 * minutes, minutes ? `−${minutes} min` : "now"]));
 }
 
 const settingsIn = ({ unit, channels }) => `${unit} ${channels.map(({ gauge, low, high }) => [gauge, low, high])}`;

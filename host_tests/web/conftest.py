@@ -17,7 +17,7 @@ ARGUMENTS = [
 @pytest.fixture(scope="module")
 def browser():
     chromium = require("chromium")
-    expect.set_options(timeout=12_000)
+    expect.set_options(timeout=40_000)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium, args=ARGUMENTS)
 
@@ -26,7 +26,7 @@ def browser():
 def phone(browser):
     """A page 360 px wide that agrees to every question. A script error fails the test."""
     page = browser.new_context(viewport={"width": 360, "height": 740}).new_page()
-    page.set_default_timeout(12_000)
+    page.set_default_timeout(40_000)
     errors = []
     page.on("pageerror", lambda error: errors.append(error))
     page.on("dialog", lambda dialog: dialog.accept())

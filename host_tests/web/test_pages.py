@@ -1,6 +1,7 @@
 """The technician's job, in headless Chromium."""
 
 import re
+import shlex
 import struct
 import subprocess
 
@@ -91,7 +92,7 @@ def test_the_live_page_follows_the_bus_and_never_shows_an_old_number(phone, boar
     expect(phone.locator("#trend .curve.ch1")).to_have_attribute("d", re.compile("^M.*L.*L"))
     channel, reading = phone.locator("#channel1"), phone.locator("#readout1")
     channel.get_by_label("Gas factor").fill("1.7")
-    options = "-m rtu -b 9600 -P none -0 -r 3010 -t 4:float -B -o 5".split()
+    options = shlex.split("-m rtu -b 9600 -P none -0 -r 3010 -t 4:float -B -o 5")
     subprocess.run([require("mbpoll"), *options, board.rs485, "720"], check=True)
     expect(reading).to_contain_text("720")
     expect(channel.get_by_label("High limit")).to_have_value("720")
@@ -194,10 +195,10 @@ def test_an_update_is_reported_once_it_runs_and_an_open_tab_reloads(phone, make_
     tab.goto(board.url + "/wifi")
     phone.goto(board.url + "/update")
     expect(phone.locator("main")).to_contain_text(f"{board.url}/update in a normal browser")
-    expect(phone.get_by_text("Drop a file here")).to_be_hidden()
+    expect(phone.get_by_text("Choose or drop a file")).to_be_hidden()
     press(phone, "Sign in to update")
     sign_in(phone)
-    phone.get_by_text("Drop a file here").wait_for()
+    phone.get_by_text("Choose or drop a file").wait_for()
     dropped = phone.evaluate_handle(
         "() => { const d = new DataTransfer(); d.items.add(new File(['hi'], 'a.txt')); return d }"
     )
