@@ -126,3 +126,9 @@ def test_a_calibration_is_applied_and_an_implausible_one_is_refused(board, http)
     reads(board, http, 1, 1)
     assert calibrate(action="factory").status_code == 200
     reads(board, http, 1, 1.122)
+
+
+def test_damaged_settings_are_a_visible_problem(make_board):
+    board = make_board(password=None, files={"/data/settings": b"vacgauge-settings 1 0000"})
+    problems = client(board).get("/api/device").json()["problems"]
+    assert ["damaged" in problem["text"] for problem in problems] == [True]

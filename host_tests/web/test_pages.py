@@ -10,8 +10,8 @@ from playwright.sync_api import expect
 
 from host_tests.support.board import PASSWORD
 from host_tests.support.programs import require
+from host_tests.update.sources import at_start, variant
 from host_tests.web.support import TABLE, client, switch
-from vacgauge import bundle
 
 LOCK = 3106
 ODD_NAME = '<b>Lab\'s</b>  "😀"'
@@ -28,6 +28,13 @@ def sign_in(page, password=PASSWORD):
 
 def says(form, text):
     expect(form.locator("output", has_text=text)).to_be_visible()
+
+
+def install(page, bundle):
+    page.get_by_text("A vacgauge bundle").wait_for()
+    file = {"name": "new.tar", "mimeType": "application/x-tar", "buffer": bundle}
+    page.locator("[type=file]").set_input_files(file)
+    press(page, "Install")
 
 
 def fits(page):
@@ -82,6 +89,13 @@ def test_a_new_controller_is_set_up_from_first_password_to_first_poll(phone, mak
     assert struct.unpack(">f", struct.pack(">2H", *reply.registers)) == pytest.approx([100], 0.01)
     expect(phone.locator("#bus")).to_contain_text("ID 42 at 38400 baud, 8N1 are answered")
     expect(phone.locator("#events")).to_contain_text("Calibrated")
+
+    phone.get_by_label("New password").fill(PASSWORD)
+    phone.get_by_label("Once more").fill(PASSWORD)
+    press(phone, "Change password")
+    sign_in(phone, ODD_NAME)
+    says(phone, "Changed")
+    assert client(board).patch("/api/config", json={}).status_code == 200
     assert fits(phone)
 
 
@@ -189,7 +203,7 @@ def test_a_network_is_picked_from_the_scan_and_a_failure_gives_its_reason(phone,
     assert fits(phone)
 
 
-def test_an_update_is_reported_once_it_runs_and_an_open_tab_reloads(phone, make_board, tmp_path):
+def test_an_update_is_reported_once_it_runs_and_an_open_tab_reloads(phone, make_board):
     board = make_board()
     tab = phone.context.new_page()
     tab.goto(board.url + "/wifi")
@@ -206,12 +220,27 @@ def test_an_update_is_reported_once_it_runs_and_an_open_tab_reloads(phone, make_
     press(phone, "Install")
     says(phone, "not firmware")
 
-    (tmp_path / "new.tar").write_bytes(bundle.build(version="2.0.0"))
-    phone.locator("[type=file]").set_input_files(tmp_path / "new.tar")
-    press(phone, "Install")
+    install(phone, variant("1.5.0", at_start("raise ValueError('<b>no</b>')")))
+    expect(phone.locator("#outcome")).to_contain_text(
+        "Version 1.5.0 was rolled back: it raised ValueError('<b>no</b>'"
+    )
+    says(phone, "rolled back")
+    phone.reload()
+    press(phone, "Sign in to update")
+    sign_in(phone)
+
+    install(phone, variant("2.0.0"))
     says(phone, "on trial")
     assert fits(phone)
     board.control("skip 10")
     expect(phone.locator("#outcome")).to_have_text("Version 2.0.0 is running.")
     expect(tab.locator("footer")).to_contain_text("version 2.0.0")
     assert tab.evaluate("performance.getEntriesByType('navigation')[0].type") == "reload"
+
+    press(phone, "Sign in to update")
+    sign_in(phone)
+    expect(phone.locator("#versions")).to_contain_text(re.compile("Running2.0.0.*Previous1.0.0"))
+    press(phone, "Go back")
+    says(phone, "on trial")
+    board.control("skip 10")
+    expect(phone.locator("#outcome")).to_have_text("Version 1.0.0 is running.")
