@@ -1,6 +1,7 @@
 """Leaves out the parts of microdot that the firmware does not use."""
 
 import ast
+from functools import cache
 
 # app.web has microdot parse requests and write responses. It routes them itself, and never
 # buffers a body.
@@ -12,6 +13,7 @@ UNUSED = {
 }
 
 
+@cache
 def without_unused(source: bytes) -> bytes:
     """The source with blank lines in place of each definition in UNUSED."""
     lines = source.split(b"\n")
