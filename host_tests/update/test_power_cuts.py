@@ -96,7 +96,7 @@ def whole_slots(board):
 
 
 def run_once(scenario, flash, folder, cut):
-    """Play the scenario. Returns its flash operations, or None if the cut ended it."""
+    """Play the scenario. Returns its flash operations, or None if the power was cut."""
     (folder / "otadata.json").unlink(missing_ok=True)
     with Board(folder, flash=flash) as board:
         board.control("volts 1 5")
@@ -117,6 +117,7 @@ def run_once(scenario, flash, folder, cut):
         state = wait_for(board, lambda state: not state["trial"])
         assert state["running"]["version"] in scenario.versions
         board.wait_until(lambda: board.pressures()[0] == pytest.approx(1, rel=0.01))
+        assert board.state()["runtime"]["state"] == "valid"
         board.control("power off")
         assert state["slot"] in whole_slots(board)
         assert user_data(board) == data

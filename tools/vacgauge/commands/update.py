@@ -13,8 +13,8 @@ def command(
     arguments: Annotated[
         list[str],
         typer.Argument(
-            metavar="URL... [FILE]",
-            help="Controllers, all but the first beginning with http://, and a bundle or an "
+            metavar="URL [FILE]",
+            help="One or more controllers (further ones begin with http://), then a bundle or an "
             ".app-bin. Without a file, this release's bundle is sent.",
         ),
     ],
