@@ -1,5 +1,6 @@
 """The one place where hardware objects are built. Borrowed."""
 
+import sys
 from binascii import hexlify
 
 import machine
@@ -53,9 +54,12 @@ def build(store: "Store") -> Hardware:
         timeout_char=0,
         **hardware.uart_pins,
     )
-    # Before MicroPython 1.29, timer 0 belongs to the UART's idle interrupt.
-    hardware.measure_timer = Timer(1)
-    hardware.bus_timer = Timer(2)
+    if sys.implementation.version[:2] >= (1, 29):
+        hardware.measure_timer, hardware.bus_timer = Timer(1), Timer(2)
+    else:
+        from app.shared_timer import share
+
+        hardware.uart, hardware.measure_timer, hardware.bus_timer = share(Timer(1), hardware.uart)
     return hardware
 
 

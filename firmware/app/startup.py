@@ -3,13 +3,8 @@
 import asyncio
 import gc
 
-# These stay for good. Loaded by the borrowed `app.assembly`, they would be dropped with it.
-import app.bus.port
-import app.controller
-import app.errors
-import app.files
-import app.measure.meter
-import app.settings.store  # noqa: F401
+from micropython import const
+
 from app import events
 from app.supervisor import keep_running, report, supervise
 from app.transient import borrowed
@@ -19,9 +14,25 @@ if False:  # types only
 
     from app.controller import Controller
 
+# A module that a borrowed one loads is dropped with it, so those that must stay come first.
+_BASE = ("app.controller", "app.errors", "app.files")
+_PARTS = ("app.bus.port", "app.measure.meter", "app.measure.gauge", "app.settings.store")
+# Collecting early keeps the heap from fragmenting, which on the ESP32 makes it grow.
+_COLLECT_EVERY_BYTES = const(8192)
+
 
 def run(slot: str, watchdog: "WDT") -> None:
     """Ends only by a reset or by raising, and always with the outputs released."""
+    gc.threshold(_COLLECT_EVERY_BYTES)
+    _load(_BASE, watchdog)
+    try:
+        # The radio takes its buffers now: a heap that has grown may leave no RAM for them.
+        with borrowed("app.hardware") as hardware:
+            hardware.open_wlans()
+        del hardware
+    except Exception:
+        pass  # The WiFi service tries again, and logs it.
+    _load(_PARTS, watchdog)
     with borrowed("app.assembly") as assembly:
         controller: Controller = assembly.assemble(slot, watchdog)
         services = assembly.services(controller.store)
@@ -46,6 +57,12 @@ def run(slot: str, watchdog: "WDT") -> None:
             controller.hold.port = None
         controller.events.save()
     controller.hardware.reset()
+
+
+def _load(names: "tuple[str, ...]", watchdog: "WDT") -> None:
+    for name in names:
+        __import__(name)
+        watchdog.feed()
 
 
 async def _serve(controller: "Controller", name: str, function: str) -> None:

@@ -26,10 +26,8 @@ def test_a_resident_module_stays_after_a_loan():
     """)
 
 
-def test_what_holds_state_or_an_exception_class_stays_loaded():
+def test_what_holds_state_or_an_exception_class_stays_loaded(board):
     # A second copy of Refusal would slip through every `except Refusal`.
-    loaded = micropython.run("""
-        import json, sys, app.startup
-        print(json.dumps(list(sys.modules)))
-    """)
-    assert {"app.errors", "app.events", "app.measure.gauge", "app.transient"} <= set(loaded)
+    loaded = set(board.control("modules")["modules"])
+    assert {"app.errors", "app.events", "app.measure.gauge", "app.transient"} <= loaded
+    assert not {"app.assembly", "app.hardware", "app.settings.schema"} & loaded
