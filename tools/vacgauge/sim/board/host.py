@@ -17,7 +17,7 @@ libc = ffi.open(None)
 config = json.loads(os.getenv("BOARD") or "")
 wiring = config["wiring"]
 version = tuple(config["version"] or sys.implementation.version[:3])
-old_release = bool(config["version"]) and version < (1, 29)
+old_release = version < (1, 29)
 
 power_off = libc.func("v", "_exit", "i")
 send = libc.func("l", "send", "iPLi")
