@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from host_tests.support.board import PASSWORD
 from host_tests.support.programs import require
-from host_tests.update.sources import at_start, variant
+from host_tests.update.sources import at_start, quick, variant
 from host_tests.web.support import TABLE, client, switch
 
 LOCK = 3106
@@ -204,7 +204,7 @@ def test_a_network_is_picked_from_the_scan_and_a_failure_gives_its_reason(phone,
 
 
 def test_an_update_is_reported_once_it_runs_and_an_open_tab_reloads(phone, make_board):
-    board = make_board()
+    board = make_board(bundle=quick("1.0.0"))
     tab = phone.context.new_page()
     tab.goto(board.url + "/wifi")
     phone.goto(board.url + "/update")
@@ -241,6 +241,4 @@ def test_an_update_is_reported_once_it_runs_and_an_open_tab_reloads(phone, make_
     sign_in(phone)
     expect(phone.locator("#versions")).to_contain_text(re.compile("Running2.0.0.*Previous1.0.0"))
     press(phone, "Go back")
-    says(phone, "on trial")
-    board.control("skip 10")
     expect(phone.locator("#outcome")).to_have_text("Version 1.0.0 is running.")

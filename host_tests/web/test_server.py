@@ -93,11 +93,15 @@ def test_a_request_cut_off_in_its_head_or_body_changes_nothing(board, http):
     assert board.state()["boots"] == 1
 
 
-def test_idle_and_half_sent_requests_give_way_and_are_closed(board, http):
+def test_idle_sockets_give_way_and_a_silent_upload_is_dropped(board, http):
+    path = "/api/channels/2/table"
+    upload = connect(board, head("PUT", path, len(TABLE)) + TABLE[:15])
     openings = [b"", b"GET /api/sta", b"POST /api/session HTTP/1.1\r\nContent-Length: 50\r\n\r\n{"]
     idle = [connect(board, opening) for opening in openings * 3]
     assert http.get("/api/status").status_code == 200
     assert [read_reply(sock) for sock in idle] == [None] * len(idle)
+    assert read_reply(upload) is None
+    assert http.put(path, content=TABLE).status_code == 200
 
 
 def test_a_second_upload_is_refused_and_a_broken_one_can_be_repeated(board, http):
@@ -107,15 +111,6 @@ def test_a_second_upload_is_refused_and_a_broken_one_can_be_repeated(board, http
     first.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
     first.close()  # with a reset
     board.wait_until(lambda: http.put(path, content=TABLE).status_code == 200)
-
-
-def test_an_upload_that_falls_silent_is_dropped(board, http):
-    stalled = connect(board, head("PUT", "/api/channels/2/table", len(TABLE)) + TABLE[:15])
-    http.get("/api/status")
-    for _ in range(110):
-        board.control("skip 0.1")
-    assert read_reply(stalled) is None
-    assert http.put("/api/channels/2/table", content=TABLE).status_code == 200
 
 
 @pytest.mark.parametrize("path", ["/generate_204", "/hotspot-detect.html", "/"])
