@@ -1,6 +1,6 @@
 // The WiFi page.
 
-import { $, change, chip, facts, failure, get, make, peek, poll, sentence, sleep, start } from "/common.js";
+import { $, change, chip, facts, failure, make, peek, poll, sentence, sleep, start } from "/common.js";
 import { build, config, edits, field, loadSettings, onSubmit, refresh, say } from "/forms.js";
 
 const join = $("#join");
@@ -43,7 +43,7 @@ function networkButton({ ssid, hex, rssi, secured }) {
 
 async function scan() {
   say($("#scan"), "Scanning…");
-  const { networks } = await get("/api/wifi/networks");
+  const { networks } = await change("POST", "/api/wifi/scan");
   $("#networks").replaceChildren(...networks.map(networkButton));
   say($("#scan"), "");
   if (!networks.length) throw failure("no network was found; the controller sees 2.4 GHz only");

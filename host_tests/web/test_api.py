@@ -109,7 +109,7 @@ def test_a_table_is_previewed_without_saving_then_used_and_downloaded(board, htt
     board.control("volts 2 6.0")
     reads(board, http, 2, 10)
     assert http.post(path + "/preview", content=http.get(path).content).json()["points"] == points
-    assert "1.2\r\n" in http.get(path + "?rows").text
+    assert "1.2\r\n" in http.get(path + "/rows").text
 
 
 def test_a_calibration_is_applied_and_an_implausible_one_is_refused(board, http):

@@ -41,6 +41,10 @@ def test_all_pages_together_stay_under_30_kb_and_need_no_internet():
     assert not any(b"https://" in content or b'="//' in content for content in files)
 
 
+def test_a_query_is_ignored_however_malformed(board, http):
+    assert read_reply(connect(board, b"GET /api/status?a=%zz&?%ff HTTP/1.1\r\n\r\n"))[0] == 200
+
+
 def test_head_gives_the_length_without_the_body(http):
     response = http.head("/style.css")
     assert int(response.headers["Content-Length"]) > 1000
@@ -55,7 +59,7 @@ def test_head_gives_the_length_without_the_body(http):
         (b"\xff\xfe / HTTP/1.1\r\n\r\n", 400),
         (b"GET / HTTP\r\n\r\n", 400),
         (b"GET / HTTP/1.1\r\nno colon\r\n\r\n", 400),
-        (b"GET /?a=%zz HTTP/1.1\r\n\r\n", 400),
+        (b"GET open HTTP/1.1\r\n\r\n", 404),
         (b"GET /../data/settings HTTP/1.1\r\n\r\n", 404),
         (b"GET /styleXcss HTTP/1.1\r\n\r\n", 404),
         (b"GET /api/channels/3/table HTTP/1.1\r\n\r\n", 404),
@@ -70,7 +74,7 @@ def test_head_gives_the_length_without_the_body(http):
         (b"PATCH /api/config HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n0\r\n\r\n", 411),
         (b"GET /" + b"a" * 60_000, 431),
         (b"GET / HTTP/1.1\r\n" + b"".join(b"h%d:1\r\n" % n for n in range(400)) + b"\r\n", 431),
-        (b"GET /?" + b"a&" * 500 + b" HTTP/1.1\r\n\r\n", 431),
+        (b"GET / HTTP/1.1\r\nCookie: " + b"a;" * 500 + b"\r\n\r\n", 431),
     ],
     ids=lambda value: str(value)[:40],
 )
@@ -135,7 +139,7 @@ def test_eight_hammering_clients_cost_no_poll_and_no_relay_switch(board, http):
         statuses = []
         with client(board) as own:
             while not stop.is_set():
-                for path in (*PAGES, "/common.js", "/api/status", "/api/config"):
+                for path in (*PAGES, "/common.js", "/api/status", "/api/schema"):
                     statuses.append(own.get(path).status_code)
         return set(statuses)
 

@@ -45,7 +45,7 @@ def test_every_name_resolves_to_the_access_point_and_rubbish_gets_no_answer(boar
 def test_one_odd_name_never_hides_the_other_networks(board):
     for rssi, name in enumerate(['a"b', b"\xff\xfe", "", "<b>x</b>", b"\xed\xa0\x80"]):
         switch(board, "on", name, "some key", -50 - rssi)
-    networks = client(board).get("/api/wifi/networks").json()["networks"]
+    networks = client(board).post("/api/wifi/scan", auth=None).json()["networks"]
     assert [each["ssid"] or each["hex"] for each in networks] == [
         'a"b',
         "fffe",
@@ -56,12 +56,12 @@ def test_one_odd_name_never_hides_the_other_networks(board):
 
 def test_the_bus_answers_and_relays_switch_during_a_scan(make_board):
     board = make_board({"ch1.low": 1}, scan_ms=60_000)
-    with connect(board, b"GET /api/wifi/networks HTTP/1.0\r\n\r\n"):
+    with connect(board, b"POST /api/wifi/scan HTTP/1.0\r\n\r\n"):
         board.wait_until(lambda: radio(board)["scans"])
         board.control("pressure 1 0.01")
         board.wait_until(lambda: board.state()["relays"][0])
         assert board.pressures()[1] == pytest.approx(1000, rel=0.01)
-        assert "busy" in refusal(client(board).get("/api/wifi/networks"), 409)
+        assert "busy" in refusal(client(board).post("/api/wifi/scan", auth=None), 409)
 
 
 def test_credentials_are_kept_only_once_they_have_worked(board):

@@ -5,8 +5,8 @@ from micropython import const
 
 from app import password
 from app.errors import Refusal
+from app.transient import borrowed
 from app.web import auth
-from app.web.body import read_json
 from app.web.reply import unsaved
 
 if False:  # types only
@@ -56,7 +56,8 @@ async def set_password(request: "Request", controller: "Controller") -> Response
 
 
 async def _read_password(request: "Request") -> str:
-    text = (await read_json(request, _MAX_BYTES)).get("password")
+    with borrowed("app.web.body") as body:
+        text = (await body.read_json(request, _MAX_BYTES)).get("password")
     if not isinstance(text, str):
         raise Refusal("password is needed, as text", key="password")
     return text

@@ -21,7 +21,7 @@ _UPLOAD_SILENCE = const(100)
 _LINGER_SILENCE = const(10)
 
 _HEAD_BYTES = const(2048)
-_HEAD_FIELDS = const(80)  # lines, query fields and cookies: each becomes several objects
+_HEAD_FIELDS = const(80)  # lines and cookies: each becomes several objects
 _PIECE_BYTES = const(512)
 _SEGMENT_BYTES = const(1024)
 _UNKNOWN_LENGTH = const(1 << 22)
@@ -75,9 +75,11 @@ class Connection:
             if (end or len(self._input)) > self._head_left:
                 raise Refusal(f"the request's headers exceed {_HEAD_BYTES} bytes", 431)
             if end:
-                self._head_left -= end
                 line, self._input = self._input[:end], self._input[end:]
-                self._fields_left -= 1 + line.count(b"&") + line.count(b";")
+                if self._head_left == _HEAD_BYTES and b"?" in line:  # no route takes a query
+                    line = line[: line.find(b"?")] + line[line.rfind(b" ") :]
+                self._head_left -= end
+                self._fields_left -= 1 + line.count(b";")
                 if self._fields_left < 0:
                     raise Refusal(f"the request has more than {_HEAD_FIELDS} header fields", 431)
                 return line

@@ -1,11 +1,9 @@
-"""The pages, and the routes that they poll: too frequent to load from flash each time."""
+"""The pages, and the status that they poll: too frequent to load from flash each time."""
 
 import os
 import struct
 
 from microdot import Response
-
-from app.transient import borrowed
 
 if False:  # types only
     from typing import Any
@@ -17,14 +15,7 @@ if False:  # types only
 
 def serve(request: "Request", controller: "Controller") -> "Any":
     """The reply to a GET, or None if it is not one of these."""
-    if request.path == "/api/status":
-        return _status(controller)
-    if request.path == "/api/wifi" and controller.wifi:
-        return controller.wifi.state()
-    if request.path == "/api/bus":
-        with borrowed("app.bus.diagnosis") as diagnosis:
-            return diagnosis.report(controller.bus)
-    return _file(request, controller)
+    return _status(controller) if request.path == "/api/status" else _file(request, controller)
 
 
 def _status(controller: "Controller") -> "dict[str, Any]":

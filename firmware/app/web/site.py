@@ -1,9 +1,10 @@
-"""From request to reply. Pages and polled routes are served here, all others are borrowed.
+"""From request to reply. Pages and status are served here, all others are borrowed.
 
 microdot parses the request and writes the reply. Its router is not used: each route would cost a
 regular expression and half a kilobyte of heap.
 """
 
+import asyncio
 import sys
 
 from microdot import Request, Response
@@ -29,8 +30,20 @@ class Site:
         self._controller = controller
         self.logins: dict[str, Any] = {}  # what app.web.auth remembers between its visits
         self._uploading = False
+        # A streamed reply keeps its borrowed code in the heap, so such replies take turns.
+        self._turn = asyncio.Lock()
+        self._streaming: Any = None  # the client whose turn it is
 
     async def answer(self, client: "Any", peer: "tuple[str, int]") -> None:
+        try:
+            await self._reply(client, peer)
+        finally:
+            if self._streaming is client:
+                self._streaming = None
+                self._turn.release()
+        await client.finish()
+
+    async def _reply(self, client: "Any", peer: "tuple[str, int]") -> None:
         try:
             request = await self._read_head(client, peer)
         except Refusal as refusal:
@@ -47,7 +60,6 @@ class Site:
         finally:
             if hasattr(response.body, "close"):
                 response.body.close()
-        await client.finish()
 
     async def _read_head(self, client: "Any", peer: "tuple[str, int]") -> Request:
         try:
@@ -68,8 +80,12 @@ class Site:
             if not self._is_ours(request.headers.get("Host") or "localhost"):
                 with borrowed("app.web.portal") as portal:
                     return portal.redirect(request, self._controller)
-            reading = request.method in ("GET", "HEAD")
-            return (reading and live.serve(request, self._controller)) or await self._call(request)
+            if request.method in ("GET", "HEAD"):
+                if reply := live.serve(request, self._controller):
+                    return reply
+                await self._turn.acquire()
+                self._streaming = request.stream
+            return await self._call(request)
         except Refusal as refusal:
             response = _refuse(refusal)
             # With a challenge, a browser would cover our sign-in form with its own.

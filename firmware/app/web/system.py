@@ -45,6 +45,11 @@ async def log(request: "Request", controller: "Controller") -> "Response":
         )
 
 
+async def bus(request: "Request", controller: "Controller") -> "Any":
+    with borrowed("app.bus.diagnosis") as diagnosis:
+        return diagnosis.report(controller.bus)
+
+
 async def restart(request: "Request", controller: "Controller") -> "dict[str, Any]":
     _check_no_update(controller)
     controller.restart()

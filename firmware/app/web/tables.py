@@ -27,10 +27,10 @@ async def upload(request: "Request", controller: "Controller", index: int) -> "R
 
 
 async def download(request: "Request", controller: "Controller", index: int) -> "Response":
-    """The curve in use, as CSV that uploads again; with ?rows, all that a limit can snap to."""
+    """The curve in use, as CSV that uploads again; under /rows, all that a limit can snap to."""
     table = controller.meter.channels[index].table
     if table is None:
         raise Refusal(f"channel {index + 1} has no gauge, and so no table", 404)
     with borrowed("vacuum.rows") as rows:
-        pairs = rows.rows(table) if "rows" in request.args else rows.points(table)
+        pairs = rows.rows(table) if request.path.endswith("/rows") else rows.points(table)
         return streamed(rows.csv(pairs), "text/csv", f"channel-{index + 1}.csv")

@@ -90,20 +90,3 @@ class Wifi:
 
     def is_busy(self) -> bool:
         return self.scanning or self.controller.uploading
-
-    def state(self) -> "dict[str, Any]":
-        connected = self.station.isconnected() and not self.joining
-        try:
-            rssi = self.station.status("rssi") if connected else None
-        except OSError:  # lost just now
-            rssi = None
-        return {
-            "ssid": self.controller.store["wifi.ssid"],
-            "address": self.station.ifconfig()[0] if connected else None,
-            "rssi": rssi,
-            "joining": self.joining or self.changed,
-            "error": self.error,
-            "trying": self.trial and self.trial["wifi.ssid"],
-            "tried": self.tried,
-            "ap_address": self.ap_address if self.access_point.active() else None,
-        }

@@ -37,7 +37,7 @@ async def join(request: "Request", controller: "Controller") -> "dict[str, Any]"
     return {"trying": fields["wifi.ssid"]}
 
 
-async def networks(request: "Request", controller: "Controller") -> "dict[str, Any]":
+async def scan(request: "Request", controller: "Controller") -> "dict[str, Any]":
     wifi = _idle_radio(controller)
     wifi.scanning = True
     try:
@@ -47,7 +47,7 @@ async def networks(request: "Request", controller: "Controller") -> "dict[str, A
             wifi.station.disconnect()  # a scan finds nothing while the driver is retrying
         # In our own thread the scan would stop the bus and the relays for two seconds.
         result: list[Any] = [None, False]
-        _thread.start_new_thread(_scan, (wifi.station, result))
+        _thread.start_new_thread(_listen, (wifi.station, result))
         while not result[1]:
             await asyncio.sleep_ms(_STEP_MS)
     finally:
@@ -64,7 +64,7 @@ def _idle_radio(controller: "Controller") -> "Any":
     return wifi
 
 
-def _scan(station: "Any", result: "list[Any]") -> None:
+def _listen(station: "Any", result: "list[Any]") -> None:
     # No branch here: callbacks run at branches, and this thread's stack is too small for them.
     try:
         result[0] = station.scan()
