@@ -33,7 +33,8 @@ def per_round(
     tool = ["valgrind", "--tool=callgrind", f"--callgrind-out-file={os.devnull}"]
     counts = []
     for count in rounds:
-        report = _execute(tool, script, (*arguments, count), path).stderr
+        # Padded, since an argument that equals a string in the code would change the start-up.
+        report = _execute(tool, script, (*arguments, f"{count:08}"), path).stderr
         counts.append(int(re.findall(r"Collected : (\d+)", report)[-1]))
     return (counts[1] - counts[0]) / (rounds[1] - rounds[0])
 

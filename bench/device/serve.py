@@ -1,7 +1,9 @@
 """Serves the same traffic many times over, for callgrind to count.
 
 usage: serve.py ours|peer WORK slave|stubs ROUNDS
-Prints the bytes allocated per round, and the last reply.
+Prints the bytes allocated, and the last reply.
+
+A read ends with our reply still on its way, so each of those rounds has a slave of its own.
 """
 
 import gc
@@ -10,8 +12,9 @@ import random
 import sys
 
 from slaves import Ours, Peer
-from stubs import UART, Clock, Pin, Recorder, Timer
+from stubs import CALLBACK, LENGTH, NOW, UART, WAITING, WRITTEN, Clock, Pin, Recorder, Timer, state
 
+_MOST_ROUNDS = 50
 POLL = bytes.fromhex("01030BB80004C608")
 NEIGHBOUR = [bytes.fromhex("020300000002C438"), bytes.fromhex("020304000100021932")]
 
@@ -24,16 +27,7 @@ def traffic(work):
         return [bytes(random.getrandbits(8) for _ in range(int(size)))]
     if kind == "backlog":
         return [b"".join(NEIGHBOUR) * int(size)]
-    return {"read": [POLL], "release": [POLL], "foreign": NEIGHBOUR, "idle": [None]}[kind]
-
-
-def statements(kind, work):
-    """What is done to a slave for one burst, and then what is done to tidy up after it."""
-    if kind is Peer:
-        return ["serve()"], []
-    if work == "release":  # the timer's callback lowers DE
-        return ["serve(uart)", "step(None)"], []
-    return ["serve(uart)"], ["port._busy = 0"] if work == "read" else []
+    return {"read": [POLL], "release": [POLL], "foreign": NEIGHBOUR}[kind]
 
 
 def compile_loop(lines, names):
@@ -44,6 +38,8 @@ def compile_loop(lines, names):
 
 
 def bare_calls(calls, bound, names):
+    """Statements that make the recorded calls."""
+
     def local(value):
         names[f"local{len(names)}"] = value
         return f"local{len(names) - 1}"
@@ -56,38 +52,40 @@ def bare_calls(calls, bound, names):
 
 
 def build(kind, work, bare):
-    line, calls = UART(), []
-    parts = [line, Pin(), Timer(), Clock()]
+    calls = []
+    parts = [UART(), Pin(), Timer(), Clock()]
     if bare:
         parts = [Recorder(part, calls) for part in parts]
-    slave = kind(*parts)
-    names = {"line": line, "uart": parts[0], "serve": slave.serve, "port": slave.port}
-    names["step"] = getattr(slave.port, "_step", None)
-    lines = []
+    count = _MOST_ROUNDS if kind is Ours and work == "read" else 1
+    slaves = [kind(*parts).serve for _ in range(count)] * (_MOST_ROUNDS // count)
+    names = {"state": state, "uart": parts[0], "slaves": slaves}
+    # Pairs of what the bus does, and what the slave does about it.
+    steps = []
     for index, burst in enumerate(traffic(work)):
         names[f"burst{index}"] = burst
-        arrive = [f"line.waiting = burst{index}"]
-        serve, tidy = statements(kind, work)
+        effect = "serve(uart)" if kind is Ours else "serve()"
+        steps.append((f"state[{WAITING}] = burst{index}", effect))
+    if work == "release":
+        steps.append((f"state[{NOW}] += 9000; release = state[{CALLBACK}]", "release(None)"))
+    lines = ["serve = slaves[rounds]"]
+    for cause, effect in steps:
         if bare:
             calls.clear()
-            compile_loop(arrive + serve + tidy, names)(1)
-            serve = list(bare_calls(calls, kind.BOUND, names))
-        lines += arrive + serve + tidy
-    return compile_loop(lines, names), line
+            compile_loop(["serve = slaves[0]", cause, effect], names)(1)
+            lines += [cause] + list(bare_calls(calls, kind.BOUND, names))
+        else:
+            lines += [cause, effect]
+    return compile_loop(lines, names)
 
 
 def main(who, work, mode, rounds):
-    loop, line = build(Ours if who == "ours" else Peer, work, mode == "stubs")
-    loop(2)
-    gc.collect()
-    gc.disable()
+    loop = build(Ours if who == "ours" else Peer, work, mode == "stubs")
+    # No collection first: it would leave holes, which make the peer's allocations slower.
     before = gc.mem_alloc()
-    loop(0)
-    overhead = gc.mem_alloc() - before
     loop(int(rounds))
-    allocated = gc.mem_alloc() - before - 2 * overhead
-    reply = bytes(line.written[: line.length]).hex() if line.written else None
-    print(json.dumps({"allocated": allocated / int(rounds), "reply": reply}))
+    allocated = gc.mem_alloc() - before
+    reply = bytes(state[WRITTEN][: state[LENGTH]]).hex() if state[WRITTEN] else None
+    print(json.dumps({"allocated": allocated, "reply": reply}))
 
 
 main(*sys.argv[1:])

@@ -3,6 +3,8 @@
 import sys
 from struct import pack, unpack
 
+import stubs
+
 READINGS = pack(">ff", 250.25, 800)
 SETTINGS = {
     "modbus.id": 1,
@@ -30,7 +32,7 @@ class Ours:
         self.packed = bytearray(READINGS)
         self.port = port.Port(self)
         self.port.start()
-        self.serve = uart.handler
+        self.serve = self.port.slave.receive  # what the port gave to `uart.irq`
 
     def __getitem__(self, key):
         return SETTINGS[key]
@@ -43,7 +45,7 @@ class Peer:
     BOUND = ()
 
     def __init__(self, uart, pin, timer, clock):
-        fake_machine()
+        sys.modules["machine"] = stubs
         from umodbus import serial
 
         serial.time = clock
@@ -52,9 +54,3 @@ class Peer:
         for index, word in enumerate(unpack(">4H", READINGS)):
             self.port.add_hreg(3000 + index, word)
         self.serve = self.port.process
-
-
-def fake_machine():
-    import stubs
-
-    sys.modules["machine"] = stubs

@@ -1,47 +1,56 @@
 """The UART, pin, timer and clock that both slaves run on. None of them waits or allocates.
 
+They keep their state in a list, and reach it through default arguments. Attributes and globals
+would crowd MicroPython's small lookup cache, and so make the slave itself slower.
+
 A `Recorder` notes the calls that a slave makes, so that a bare loop can make the same ones.
 What that loop costs is taken off the slave's figure.
 """
 
 import time
 
-from micropython import RingIO
+from micropython import RingIO, const
+
+WAITING = const(0)
+WRITTEN = const(1)
+LENGTH = const(2)
+CALLBACK = const(3)
+NOW = const(4)
+state = [None, None, None, None, 0]
 
 # One reading of the clock passes 3.5 characters at 9600 baud. That is the fewest turns of its
 # spin loops that micropython-modbus can make and still find its frame.
-_CLOCK_STEP_US = 4000
+_CLOCK_STEP_US = const(4000)
+_ring = RingIO(4096)
 
 
 class UART:
     IRQ_RXIDLE = 4096
 
     def __init__(self, *_, **__):
-        self.waiting = self.handler = self.written = None
-        self.length = None
-        self._ring = RingIO(4096)
+        pass
 
     def init(self, **_):
         pass
 
     def irq(self, handler, trigger=0):
-        self.handler = handler
+        pass
 
-    def any(self):
-        return 1 if self.waiting else 0
+    def any(self, state=state):
+        return 1 if state[WAITING] else 0
 
-    def read(self):
-        data, self.waiting = self.waiting, None
+    def read(self, state=state):
+        data, state[WAITING] = state[WAITING], None
         return data
 
-    def readinto(self, buffer):
-        if self.waiting:
-            self._ring.write(self.waiting)
-            self.waiting = None
-        return self._ring.readinto(buffer) or None
+    def readinto(self, buffer, state=state, put=_ring.write, get=_ring.readinto):
+        if state[WAITING]:
+            put(state[WAITING])
+            state[WAITING] = None
+        return get(buffer) or None
 
-    def write(self, buffer, length=None):
-        self.written, self.length = buffer, length
+    def write(self, buffer, length=None, state=state):
+        state[WRITTEN], state[LENGTH] = buffer, length
 
     def flush(self):
         pass
@@ -67,17 +76,16 @@ class Pin:
 
 
 class Timer:
-    def init(self, mode, period, callback, tick_hz=1000):
-        pass
+    def init(self, mode, period, callback, tick_hz=1000, state=state):
+        state[CALLBACK] = callback
 
 
 class Clock:
-    now = 0
     ticks_diff = time.ticks_diff
     ticks_ms = time.ticks_ms
 
-    def ticks_us(self):
-        self.now = now = (self.now + _CLOCK_STEP_US) & 0xFFFFFFF
+    def ticks_us(self, state=state):
+        state[NOW] = now = (state[NOW] + _CLOCK_STEP_US) & 0xFFFFFFF
         return now
 
     def sleep_us(self, duration):
@@ -92,7 +100,7 @@ class Recorder:
 
     def __getattr__(self, name):
         member = getattr(self._stub, name)
-        if not callable(member) or name in ("ticks_diff", "handler"):
+        if not callable(member) or name == "ticks_diff":
             return member
 
         def record(*arguments, **keywords):

@@ -29,17 +29,24 @@ _TABLE = const(256)
 _FRAME = const(768)
 
 
-def receiver(slave: "Any", inbox: "Any", words: "Any", published: "Any") -> "Any":
+@micropython.viper
+def _address(data: ptr8) -> uint:
+    return uint(data)
+
+
+def receiver(slave: "Any", inbox: "Any", published: "Any") -> "Any":
     """Makes `Slave.receive`. A closure reaches its buffers far faster than a method does.
 
     Each may use four outer variables, or a call allocates; and no global, which costs a `try`.
     """
+    # The slave keeps these buffers alive, and the collector never moves anything.
+    data_at, state_at, values_at = _address(inbox), _address(slave.state), _address(published)
 
     @micropython.viper
     def answer() -> bool:
         # Needs a whole read request in the inbox, and _PUBLISHED within `published` and below 126.
-        data = ptr8(inbox)
-        state = ptr32(words)
+        data = ptr8(int(data_at))
+        state = ptr32(int(state_at))
         start = (data[2] << 8 | data[3]) - state[_FIRST]
         count = data[4] << 8 | data[5]
         if count == 0 or (start | count) & 1 or start < 0 or start + count > state[_PUBLISHED]:
@@ -52,7 +59,7 @@ def receiver(slave: "Any", inbox: "Any", words: "Any", published: "Any") -> "Any
         crc = table[data[0] ^ 0xFF] ^ 0xFF
         crc = table[(crc ^ 3) & 0xFF] ^ (crc >> 8)
         crc = table[(crc ^ frame[2]) & 0xFF] ^ (crc >> 8)
-        data = ptr8(int(ptr8(published)) + 2 * start)
+        data = ptr8(int(values_at) + 2 * start)
         for at in range(2 * count):
             frame[3 + at] = data[at]
             crc = table[(crc ^ data[at]) & 0xFF] ^ (crc >> 8)
@@ -74,29 +81,35 @@ def receiver(slave: "Any", inbox: "Any", words: "Any", published: "Any") -> "Any
         if not count:
             return
         size = int(count)
-        data = ptr8(inbox)
-        state = ptr32(words)
+        data = ptr8(int(data_at))
+        state = ptr32(int(state_at))
         unit = data[0]
         # Only function 03 or 04 of IDs 1 to 247, with the length of a request or of a reply.
         if state[_OCCUPIED] or uint(data[1] - 3) > uint(1) or uint(unit - 1) > uint(246):
             return slave.receive_plainly(stream, count)
-        if size != 8 and (size != data[2] + 5 or size & 1 == 0 or size == 5):
+        if size != 8 and (size != data[2] + 5 or data[2] & 1 or size == 5):
             return slave.receive_plainly(stream, count)
-        # The CRC, two bytes at a time. Like the processor, the line puts its low byte first.
+        # The CRC takes in two bytes at a time: like the processor, the line puts its low byte
+        # first. Every such frame has six bytes, which need no loop.
         table = ptr16(int(data) + _TABLE)
-        pair = ptr16(data)
-        stop = uint(data) + uint(size - 3)
-        crc = pair[0] ^ 0xFFFF
-        while uint(pair) < stop:
+        pairs = ptr16(data)
+        crc = pairs[0] ^ 0xFFFF
+        crc = table[crc & 0xFF] ^ (crc >> 8)
+        crc = table[crc & 0xFF] ^ (crc >> 8) ^ pairs[1]
+        crc = table[crc & 0xFF] ^ (crc >> 8)
+        crc = table[crc & 0xFF] ^ (crc >> 8) ^ pairs[2]
+        at = 3
+        while at < size >> 1:
             crc = table[crc & 0xFF] ^ (crc >> 8)
-            pair = ptr16(int(pair) + 2)
-            crc = table[crc & 0xFF] ^ (crc >> 8) ^ pair[0]
+            crc = table[crc & 0xFF] ^ (crc >> 8) ^ pairs[at]
+            at += 1
         if size & 1:
             crc = table[crc & 0xFF] ^ (crc >> 8) ^ (data[size - 1] << 8)
         if crc == 0 and unit != state[_UNIT]:
             state[_FOREIGN] = (state[_FOREIGN] + 1) & 0x3FFFFFFF
             state[_HEARD_IDS + (unit >> 4)] |= 1 << (unit & 15)
-        elif crc or size != 8 or data[1] != 3 or not answer():
+        elif crc or size != 8 or data[1] != 3 or not slave.shortcut():
             slave.receive_plainly(stream, count)
 
+    slave.shortcut = answer
     return receive

@@ -56,6 +56,7 @@ class Slave:
         }
         self.state = state = array("I", bytes(4 * _WORDS))
         state[_FIRST], state[_PUBLISHED] = first, min(len(published) // 4, 62) * 2
+        self._published = published
         self._framer = framer = Framer(self)
         self.frame = framer.frame  # the request being answered, and then its reply
         self.writes: list[bytes] = []  # waiting for `commit`
@@ -67,7 +68,7 @@ class Slave:
         self.set_unit(unit)
         self.receive: Callable[[Any], object] = self.receive_plainly
         if receiver is not None:
-            self.receive = receiver(self, framer.inbox, state, published)
+            self.receive = receiver(self, framer.inbox, published)
 
         # Hooks for a port that runs on interrupts. One that polls needs none.
         # A request came by itself and its reply has this length. True: it has been sent.

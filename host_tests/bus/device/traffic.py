@@ -52,7 +52,7 @@ def our_write(unit, serial):
 
 
 def bait():
-    """A request to us, or a broadcast, that nobody sends: it only turns up as other slaves' data."""
+    """A request to us, or a broadcast, that nobody sends: it only turns up as others' data."""
     if chance(50):
         return sealed(pack(">BBHH", 1, 3, 3000, 4))
     return sealed(pack(">BBHHBf", randint(0, 1), 16, 3010, 2, 4, 0.5))
