@@ -49,6 +49,7 @@ def test_a_new_controller_is_set_up_from_first_password_to_first_poll(phone, mak
     phone.get_by_label("Once more").fill(ODD_NAME)
     phone.get_by_label("Password", exact=True).fill(ODD_NAME)
     press(phone, "Set password")
+    expect(phone.get_by_role("dialog")).to_be_hidden()
 
     channel, reading = phone.locator("#channel1"), phone.locator("#readout1")
     channel.get_by_label("Gauge").select_option(label="Leybold TTR 91")

@@ -125,7 +125,8 @@ def test_a_phones_portal_probe_is_sent_to_the_access_points_address(http, path):
 
 def test_the_api_answers_only_to_addresses_and_the_devices_own_names(http):
     name = http.get("/api/config").json()["wifi.hostname"]
-    for host in ("192.168.4.1", "localhost:8080", "[::1]:80", name, f"{name.upper()}.local"):
+    http.patch("/api/config", json={"wifi.hostname": "Rig-7"})
+    for host in ("192.168.4.1", "localhost:80", "[::1]:80", name, f"{name}.local", "RIG-7.lan"):
         assert http.get("/api/config", headers={"Host": host}).status_code == 200
     for host in ("other.example", f"{name}.example", "192.168.4.1.example", "localhost.example"):
         assert "Host" in refusal(http.get("/api/config", headers={"Host": host}), 403)

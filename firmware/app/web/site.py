@@ -29,6 +29,7 @@ class Site:
         Request.max_body_length = 0  # handlers read the body, once the password is checked
         self._controller = controller
         self.logins: dict[str, Any] = {}  # what app.web.auth remembers between its visits
+        self._hostname = controller.store["wifi.hostname"].lower()
         self._uploading = False
         # A streamed reply keeps its borrowed code in the heap, so such replies take turns.
         self._turn = asyncio.Lock()
@@ -117,14 +118,13 @@ class Site:
         """False for a name that a web site could own: that is how DNS rebinding gets in."""
         name = host.lower().split(":")[0].rstrip(".")
         first, _, domain = name.partition(".")
+        # A new hostname is announced only from the next start on.
+        ours = self._hostname, self._controller.store["wifi.hostname"].lower()
         return (
             host.startswith("[")
             or name == "localhost"
             or name.replace(".", "").isdigit()
-            or (
-                first == self._controller.store["wifi.hostname"].lower()
-                and domain in _LOCAL_DOMAINS
-            )
+            or (first in ours and domain in _LOCAL_DOMAINS)
         )
 
 
