@@ -106,6 +106,27 @@ def test_callbacks_go_on_while_another_thread_scans(make_board):
     assert board.reports()[0] > 10
 
 
+def test_threads_take_turns_so_that_a_collection_in_one_cannot_harm_another(make_board):
+    board = make_board(
+        scan_ms=1,
+        script="""
+        import _thread, gc, network
+        station = network.WLAN(0)
+        station.active(True)
+        gc.threshold(256)
+        scans, intact = [], True
+        for count in range(1, 81):
+            _thread.start_new_thread(lambda: scans.append(station.scan()), ())
+            while len(scans) < count:
+                texts = dict((str(n), [str(n) * 9]) for n in range(5))
+                intact = intact and all(texts[key] == [key * 9] for key in texts)
+                station.isconnected()
+        report([intact, len(scans)])
+        """,
+    )
+    assert board.reports() == [[True, 80]]
+
+
 def test_the_schedule_queue_holds_eight(make_board):
     board = make_board(
         script="""

@@ -3,6 +3,7 @@
 import _thread
 import json
 import os
+import select
 import sys
 
 import ffi  # type: ignore[import-not-found]
@@ -64,7 +65,10 @@ def emit(kind: int, ticks: int, value: int, size: int = 0) -> None:
 
 
 _calls = open(config["calls"], "r+b")  # noqa: SIM115
+_reply = select.poll()
+_reply.register(_calls, select.POLLIN)
 _calls_lock = _thread.allocate_lock()
+is_calling = _calls_lock.locked
 _ERRORS = {"OSError": OSError, "ValueError": ValueError, "RuntimeError": RuntimeError}
 
 
@@ -72,6 +76,7 @@ def call(name: str, *args: object, **keywords: object) -> "Any":
     """Run a slow peripheral's method in the supervisor, where it takes none of the heap."""
     with _calls_lock:
         _calls.write(repr((name, args, keywords)).encode() + b"\n")
+        _reply.ipoll()  # callbacks run meanwhile
         error, value = json.loads(_calls.read(int(_calls.read(6))))
     if error:
         raise _ERRORS.get(error, TypeError)(*value)

@@ -1,13 +1,12 @@
 """Soft interrupts, as the ESP32 port has them: a queue of eight, run at the main thread's jumps.
 
-A second thread sleeps until a deadline or until bytes arrive, and then has the main thread run
-`_dispatch`. It does nothing else but count down the watchdog, and it never allocates.
+A thread of the board's own sleeps until a deadline or until bytes arrive, and then has the main
+thread run `_dispatch`. It does nothing else but count down the watchdog, and it never allocates.
 """
 
 import _thread
 import sys
 import time
-from array import array
 
 import micropython
 import uctypes
@@ -23,7 +22,7 @@ NEVER = -1
 _QUEUE_DEPTH = 8
 _HEARTBEAT_US = 100_000
 _BACKLOG_US = 200
-_SIGINT, _SIGURG = 2, 23
+_SIGINT, _SIGURG, _SIGWINCH = 2, 23, 28
 _EPOLL_IN, _EPOLL_HANG_UP, _EPOLL_EDGE = 1, 0x10, 0x80000000
 _LONG = uctypes.INT64 if sys.maxsize >> 32 else uctypes.INT32
 
@@ -31,6 +30,8 @@ sources: "list[Any]" = []
 """Peripherals with a `_due` time, or NEVER, and an `_expire()` to be called then."""
 watchers: "list[Callable[[], None]]" = []
 """Called at every dispatch, to see what the supervisor has sent."""
+thread: "Any" = None
+"""The firmware's thread whose turn it is; None for the main one."""
 
 _queue: "list[Any]" = [None] * (2 * _QUEUE_DEPTH)
 _head = 0
@@ -38,12 +39,6 @@ _queued = 0
 _masked = 0
 _in_callback = False
 _requested = bytearray(1)
-
-# A mark that only the main thread has. _thread.get_ident() allocates on a 32-bit build.
-_key = array("i", [0])
-libc.func("i", "pthread_key_create", "pp")(_key, None)
-libc.func("i", "pthread_setspecific", "ip")(_key[0], 1)
-_get_mark = libc.func("l", "pthread_getspecific", "i")
 
 _alarm = libc.func("i", "timerfd_create", "ii")(1, 0)
 _set_alarm = libc.func("i", "timerfd_settime", "iiPp")
@@ -60,10 +55,6 @@ def mask() -> None:
 def unmask() -> None:
     global _masked
     _masked -= 1
-
-
-def on_main_thread() -> bool:
-    return bool(_get_mark(_key[0]))
 
 
 def block(microseconds: int) -> None:
@@ -90,9 +81,6 @@ def post(callback: "Callable[[Any], object]", argument: object) -> bool:
 
 
 def schedule(callback: "Callable[[Any], None]", argument: object) -> None:
-    if not on_main_thread():
-        micropython.schedule(callback, argument)
-        return
     mask()
     try:
         if not post(callback, argument):
@@ -163,14 +151,14 @@ def _dispatch(_: object) -> None:
 
 def check_keyboard() -> None:
     """Take Ctrl-C where the firmware waits: the unix port's signal may strike in mid-allocation."""
-    if words[layout.INTERRUPT] and not _in_callback and on_main_thread():
+    if words[layout.INTERRUPT] and not _in_callback and thread is None:
         words[layout.INTERRUPT] = 0
         raise KeyboardInterrupt
 
 
 def sleep_us(microseconds: int) -> None:
-    if not on_main_thread():
-        time.sleep(max(0, microseconds) / 1e6)
+    if thread is not None:
+        thread.sleep_us(microseconds)
         return
     check_keyboard()
     clock.wait_until(add(now(), microseconds))
@@ -200,8 +188,9 @@ def _wake_main_thread(poller: int, main_thread: int) -> None:
             # A signal sent just before the main thread sleeps is lost, so ring again
             # shortly. The dispatcher's own alarm replaces this one.
             _set_alarm(_alarm, 0, retry, None)
+            stuck_in_read = _requested[0] and words[layout.PROGRESS] & layout.AT_PROMPT
             request()
-            signal_thread(main_thread, _SIGURG)
+            signal_thread(main_thread, _SIGWINCH if stuck_in_read else _SIGURG)
         ticks = time.ticks_ms()
         if feeds != words[layout.WATCHDOG_FEEDS]:
             feeds = words[layout.WATCHDOG_FEEDS]
@@ -224,9 +213,12 @@ def start() -> None:
     words_of(event, 1, uctypes.UINT32)[0] = _EPOLL_IN | _EPOLL_EDGE
     for descriptor in (_alarm, config["line"], config["events"]):
         watch(poller, 1, descriptor, event)
-    # The signal only has to interrupt a system call, so any harmless C function can handle it.
-    libc.func("p", "signal", "ip")(_SIGURG, libc.addr("getpid"))
-    libc.func("i", "siginterrupt", "ii")(_SIGURG, 1)
+    # The signals only have to end a sleep or a poll, so any harmless C function can handle them.
+    for number in (_SIGURG, _SIGWINCH):
+        libc.func("p", "signal", "ip")(number, libc.addr("getpid"))
+    # This one ends the prompt's read() too. It is the last resort: it would also end the
+    # collector's wait for the other threads, which the unix port does not check.
+    libc.func("i", "siginterrupt", "ii")(_SIGWINCH, 1)
     libc.func("i", "prctl", "iL")(29, 1)  # PR_SET_TIMERSLACK: sleep no longer than asked
     signals = outside_heap(128)
     signals[0] = 1 << (_SIGINT - 1)

@@ -1,5 +1,6 @@
 """Puts the ESP32's modules in place of the unix port's, and hides the rest."""
 
+import _thread
 import builtins
 import errno
 import gc
@@ -23,6 +24,7 @@ from . import (
     layout,
     pins,
     sockets,
+    threads,
     timers,
     uart,
     wlan,
@@ -202,6 +204,9 @@ def _install_system() -> None:
         _without(gc, "collect", "mem_alloc"),
         collect=heap.collect,
         mem_alloc=heap.allocated,
+    )
+    _module(
+        "_thread", _without(_thread, "start_new_thread"), start_new_thread=threads.start_new_thread
     )
     statistics = ("mem_current", "mem_peak", "mem_total")
     _module(

@@ -73,7 +73,7 @@ class WLAN:
         duration_us = call("station.start_scan")
         if duration_us is None:
             return []
-        if interrupts.on_main_thread():
+        if interrupts.thread is None:
             interrupts.block(duration_us)
         else:
             interrupts.sleep_us(duration_us)
