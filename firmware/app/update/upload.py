@@ -7,7 +7,7 @@ from app.errors import Refusal
 if False:  # types only
     from typing import Any
 
-_BUFFER_BYTES = const(2048)
+_BUFFER_BYTES = const(1024)
 
 
 class Upload:
