@@ -23,7 +23,8 @@ def measure() -> list[tuple[str, str, str, bool]]:
     names = sys.argv[1:] or list(_PARTS)
     if not set(names) <= set(_PARTS):
         raise UserError(f"the parts are {', '.join(_PARTS)}")
-    figures, rows = {}, []
+    figures: dict[str, Any] = {}
+    rows = []
     for name in names:
         print(f"Measuring {name} ...", file=sys.stderr)
         try:

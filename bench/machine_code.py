@@ -76,7 +76,8 @@ def measure(architecture: str, emulate: Emulator) -> dict[str, float]:
 
 
 def _risc_v(memory: dict[int, bytes]) -> tuple[int, int]:
-    processor = unicorn.Uc(unicorn.UC_ARCH_RISCV, unicorn.UC_MODE_RISCV32)
+    make: Any = unicorn.Uc  # type: ignore[attr-defined]
+    processor = make(unicorn.UC_ARCH_RISCV, unicorn.UC_MODE_RISCV32)
     processor.mem_map(_BASE, _END - _BASE)
     for address, content in {**memory, _HELPER: _words(0x00008067)}.items():  # ret
         processor.mem_write(address, content)

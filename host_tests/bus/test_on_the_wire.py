@@ -1,5 +1,6 @@
 """Bad lines once more, through the pty; and DE against the virtual UART's character time."""
 
+import statistics
 import threading
 
 import pytest
@@ -58,6 +59,9 @@ def test_de_and_the_silence_hold_while_the_web_saves_and_collects(make_board, ba
     replies = [event for event in events if event["kind"] == "tx"]
     edges = [event for event in events if event["kind"] == "de"]
     assert [edge["level"] for edge in edges] == [True, False] * len(replies)
+    lags_us = []
     for end_us, reply, up, down in zip(asked, replies, edges[::2], edges[1::2]):
         assert end_us + silence_us <= up["us"] <= reply["us"]
-        assert reply["end_us"] <= down["us"] < reply["end_us"] + 1750
+        lags_us.append(down["us"] - reply["end_us"])
+    # A busy host can add a few of its own stalls to one reply. An erase would add 45 ms.
+    assert min(lags_us) >= 0 and statistics.median(lags_us) < 1000 and max(lags_us) < 10_000

@@ -103,3 +103,8 @@ def test_a_new_line_applies_once_the_reply_under_way_has_left():
         result = play([POLL, change(ms + 4.5, line), Expect(PRESSURES)])
         assert result["sent"][0]["baud"] == 9600
         assert result["line"] == [19200, 0, 2]
+
+
+def test_on_an_idle_line_no_callback_runs():
+    idle, polled = play([10_000]), play([10_000, *ANSWERED])
+    assert idle["callbacks"] == play([10])["callbacks"] < polled["callbacks"]

@@ -4,7 +4,7 @@
 try:
     from modbus_rtu.octets_viper import copy, crc16, first_check
 except (ImportError, SyntaxError, ValueError):
-    from modbus_rtu.octets_plain import copy, crc16, first_check
+    from modbus_rtu.octets_plain import copy, crc16, first_check  # type: ignore[assignment]
 
 if False:  # types only
     __all__ = ("const", "copy", "crc16", "crc_table", "first_check")

@@ -5,7 +5,9 @@ import micropython
 if False:  # types only
     from typing import Any
 
-    ptr8 = ptr16 = uint = Any
+    ptr8 = Any
+    ptr16 = Any
+    uint = Any
 
 
 @micropython.viper

@@ -11,7 +11,10 @@ from modbus_rtu import const
 if False:  # types only
     from typing import Any
 
-    ptr8 = ptr16 = ptr32 = uint = Any
+    ptr8 = Any
+    ptr16 = Any
+    ptr32 = Any
+    uint = Any
 
 # Words of `Slave.state`. Viper needs them as constants of its own module.
 _REQUESTS = const(0)

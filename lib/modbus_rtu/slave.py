@@ -63,10 +63,10 @@ class Slave:
         # The last refusal: its exception code, then its request with a length in place of the ID.
         self.refused = bytearray(1 + _REFUSED_BYTES)
         self._written = b"", 0  # the last write and its outcome
-        self._length = 0  # of the last whole frame
+        self._length = -1  # of the last whole frame
         self._echoed = False  # the last reply came back
         self.set_unit(unit)
-        self.receive: Callable[[Any], object] = self.receive_plainly
+        self.receive: Callable[[Any], None] = self.receive_plainly
         if receiver is not None:
             self.receive = receiver(self, framer.inbox, published)
 
@@ -88,8 +88,11 @@ class Slave:
         for at in range(HEARD_IDS, _WORDS):
             self.state[at] = 0
 
-    def receive_plainly(self, stream: "Any", count: int = 0) -> None:
-        """`receive` without its shortcut. `count` bytes may have been read already."""
+    def receive_plainly(self, stream: "Any", count: int = 0, idle: bool = True) -> None:
+        """`receive` without its shortcut. `count` bytes may have been read already.
+
+        If the line is not known to be `idle`, a reply is not handed to `on_reply`.
+        """
         state, framer = self.state, self._framer
         count = count or stream.readinto(framer.inbox)
         if not count:
@@ -97,7 +100,7 @@ class Slave:
         # Whatever follows a request, but for one stray byte, means that the master has moved on.
         if count + framer.pending > 1 or framer.inbox[0] not in STRAYS:
             state[_READY] = 0
-        length = 0 if framer.pending or count == 256 else count
+        length = count if idle and count < 256 and not framer.pending else 0
         framer.feed(count, True, True)
         while count == 256:
             count = stream.readinto(framer.inbox) or 0

@@ -14,17 +14,17 @@ from app.transient import borrowed
 from modbus_rtu.slave import REQUESTS
 
 if False:  # types only
+    from collections.abc import Sequence
     from typing import Any
 
     from app.controller import Controller
     from modbus_rtu.slave import Slave
 
-# Measuring waits while a callback runs, so waits longer than these are left to the timer.
+# Measuring waits while a callback runs, so longer waits than these are left to the timer.
 _SPIN_US = const(2000)
 _FLUSH_MS = const(2)  # and the fraction of one more
 _BACKSTOP_MS = const(50)
 _ONE_SHOT = const(0)
-_COUNTERS = const(6)  # the first words of `Slave.state`
 
 # Parts of `_busy`: while either is set, no reply starts.
 _SENDING = const(0x1FF)  # the length of the reply under way
@@ -32,16 +32,21 @@ _HELD = const(0x200)
 
 
 class Port:
+    # Kept by `setup.configure`.
+    line: "tuple[Any, ...]" = ()  # baud rate, parity and stop bits; empty while stopped
+    baseline: "Sequence[int]"  # the slave's counters when the ID or the line last changed
+    requests: int  # and its count of requests when the line did
+
     def __init__(self, controller: "Controller") -> None:
         hardware = controller.hardware
-        self._store = store = controller.store
-        self._uart = hardware.uart
-        self._pins = hardware.uart_pins
-        self._timer = hardware.bus_timer
+        self.controller = controller
+        self._uart: Any = hardware.uart
+        self._timer: Any = hardware.bus_timer
         # A transceiver that turns around by itself has no pin; `bool` takes the level instead.
         self._drive: Any = hardware.de.value if hardware.de else bool
         with borrowed("app.bus.setup") as setup:
             slave: Slave = setup.build_slave(controller)
+            self._configure: Any = setup.configure  # set only while a change waits
         self.slave = slave
         self.registers: Any = slave.registers
         self._frame = slave.frame
@@ -50,20 +55,17 @@ class Port:
         self._step = self._advance  # bound once, since binding allocates
         self._wake = asyncio.ThreadSafeFlag()
         self._busy = _HELD
-        self._line: tuple[Any, ...] = ()
         self._stale = self._echoing = False
         self._heard = self._started = ticks_us()
-        self.baseline = slave.state[:_COUNTERS]  # the counters when ID or line last changed
-        self._line_requests = 0  # the count of requests when the line last changed
-        store.watch(self._on_settings)
+        controller.store.watch(self._on_settings)
 
     def start(self) -> None:
-        self._configure()
+        self._follow_settings()
         self.release()
 
     def stop(self) -> None:
         self._busy |= _HELD
-        self._line = ()
+        self.line = ()
         self._uart.irq(None)
         self._timer.deinit()
         self._drive(0)
@@ -82,7 +84,12 @@ class Port:
 
     def line_confirmed(self) -> bool:
         """Whether a request has reached us at the line settings that are saved now."""
-        return not self._stale and self.slave.state[REQUESTS] != self._line_requests
+        return not self._stale and self.slave.state[REQUESTS] != self.requests
+
+    def listen(self) -> None:
+        # Off first: the idle time is worked out here, and its timer must not be running.
+        self._uart.irq(None)
+        self._uart.irq(self.slave.receive, self._uart.IRQ_RXIDLE)
 
     async def run(self) -> None:
         """Carry out the writes, which a callback must not, and make up for lost interrupts."""
@@ -99,24 +106,32 @@ class Port:
         before = None
         while True:
             await asyncio.sleep_ms(_BACKSTOP_MS)
-            waiting = self._uart.any()
-            seen = waiting and (waiting, sum(self.slave.state[:_COUNTERS]))
-            # More than any frame, or bytes that have lain there since the last look.
-            if waiting > 256 or (waiting and seen == before):
-                self._kick(self._recover)
-            elif self._busy or self._stale or self.slave.occupied():
-                self._kick()
-            before = seen
+            try:
+                waiting = self._uart.any()
+                seen = waiting and (waiting, sum(self.slave.state))
+                # More than any frame, or bytes that have lain there since the last look.
+                if waiting > 256 or (waiting and seen == before):
+                    self._kick(self._recover)
+                elif self._stale:
+                    self._on_settings(["modbus."])
+                elif self._busy or self.slave.occupied():
+                    self._kick()
+                before = seen
+            except MemoryError:
+                pass  # Another task has filled the heap for a moment.
 
-    def _recover(self, _: object) -> None:
-        """The idle interrupt was lost, or has stopped."""
-        if self._line:
-            self._listen()
-            # No silence is sure here, so the reply waits for all of it.
-            slave = self.slave
-            on_reply, slave.on_reply = slave.on_reply, self._on_change
-            slave.receive(self._uart)
-            slave.on_reply = on_reply
+    def _on_settings(self, keys: "list[str]") -> None:
+        for key in keys:
+            if key.startswith("modbus."):
+                self._stale = True
+                try:
+                    # A callback cannot import, so it is handed the function.
+                    if not self._configure:
+                        with borrowed("app.bus.setup") as setup:
+                            self._configure = setup.configure
+                except MemoryError:
+                    pass  # The backstop asks again.
+                self._kick()
 
     def _kick(self, callback: "Any" = None) -> None:
         try:
@@ -124,44 +139,21 @@ class Port:
         except RuntimeError:
             pass  # The queue is full. The backstop asks again.
 
-    def _on_settings(self, keys: "list[str]") -> None:
-        if any(key.startswith("modbus.") for key in keys):
-            self._stale = True
-            self._kick()
+    # From here on, callbacks.
 
-    def _configure(self) -> None:
-        store, slave = self._store, self.slave
-        self._stale = False
-        unit = store["modbus.id"]
-        line = store["modbus.baud"], store["modbus.parity"], store["modbus.stop_bits"]
-        baud, parity, stop = line
-        if line != self._line or unit != slave.unit:
-            slave.set_unit(unit)
-            self.baseline = slave.state[:_COUNTERS]
-        if line != self._line:
-            code = {"even": 0, "odd": 1}.get(parity)
-            self._uart.init(baudrate=baud, bits=8, parity=code, stop=stop, **self._pins)
-            self._line = line
-            self._line_requests = slave.state[REQUESTS]
-            self._listen()
+    def _recover(self, _: object) -> None:
+        """The idle interrupt was lost, or has stopped."""
+        if self.line:
+            self.listen()
+            self.slave.receive_plainly(self._uart, 0, False)
 
-        bits = 9 + stop + (parity != "none")
-        self._char_us = bits * 1_000_000 // baud + 1
-        # The standard counts 11 bits to a character, whatever the line uses.
-        self._silence_us = 1750 if baud > 19200 else max(bits, 11) * 3_500_000 // baud + 1
-        # The idle interrupt comes no sooner than this after the last byte.
-        self._idle_us = max(20_000_000 // baud, 500)
-        self._gap_us = max(store["modbus.gap_ms"] * 1000, self._silence_us - self._idle_us)
-        self._turnaround_us = self._silence_us + store["modbus.delay_ms"] * 1000
+    def _follow_settings(self) -> None:
+        timing = self._configure(self)
+        self._char_us, self._idle_us, self._silence_us, self._turnaround_us, self._gap_us = timing
+        self._configure, self._stale = None, False
         pause_us = self._turnaround_us - self._idle_us
         self._pause_us = pause_us if pause_us <= _SPIN_US else 0
-        slave.on_reply = self._send if self._pause_us else self._send_later
-
-    def _listen(self) -> None:
-        uart = self._uart
-        # Off first: the port works out the idle time here, and must not find its timer running.
-        uart.irq(None)
-        uart.irq(self.slave.receive, uart.IRQ_RXIDLE)
+        self.slave.on_reply = self._send if self._pause_us else self._send_later
 
     def _on_change(self, _: int) -> None:
         self._heard = ticks_us()
@@ -175,7 +167,7 @@ class Port:
     def _advance(self, _: object = None) -> None:
         """Do what is due, or set the timer for it. A needless call does no harm."""
         slave = self.slave
-        if not self._line:
+        if not self.line:
             return None
         if slave.writes:
             self._wake.set()
@@ -185,8 +177,8 @@ class Port:
                 return self._set_timer(left_us - _FLUSH_MS * 1000)
             self._finish()
         length = slave.reply_length()
-        if self._stale and not (length or slave.writes):
-            self._configure()
+        if self._configure and not (length or slave.writes):
+            self._follow_settings()
         if self._uart.any():
             return None  # The idle interrupt will follow.
         quiet_us = self._since(self._heard)
@@ -244,7 +236,7 @@ class Port:
         self._heard = ticks_us()
         if on_time:
             self._echoing = uart.any() > 2  # more than stray bytes
-        if self._stale:
+        if self._configure:
             self._kick()
 
     def _hears_itself(self, length: int) -> bool:

@@ -47,6 +47,7 @@ def play(steps, settings, extras):
         "sent": line.sent,
         "driving": line.raised is not None,
         "longest_drive_us": line.longest_drive_us,
+        "callbacks": clock.callbacks,
         "saves": rig.saves,
         "line": [line.baud, line.parity, line.stop],
         "report": diagnosis.report(rig.port),

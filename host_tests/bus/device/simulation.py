@@ -27,7 +27,7 @@ class Clock:
     """What runs when: callbacks first, then tasks. It stands in for time, schedule and asyncio."""
 
     def reset(self, wrap_after_us):
-        self.now = 0
+        self.now = self.callbacks = 0
         self.offset = _TICKS - wrap_after_us
         self.scheduled = []
         self.sources = []  # each has due() and fire()
@@ -67,6 +67,7 @@ class Clock:
             if self.scheduled:
                 function, argument = self.scheduled.pop(0)
                 self.in_callback = True
+                self.callbacks += 1
                 try:
                     function(argument)
                 except OSError:
