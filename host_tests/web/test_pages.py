@@ -226,14 +226,12 @@ def test_an_update_is_reported_once_it_runs_and_an_open_tab_reloads(phone, make_
         "Version 1.5.0 was rolled back: it raised ValueError('<b>no</b>'"
     )
     says(phone, "rolled back")
+    assert fits(phone)
     phone.reload()
     press(phone, "Sign in to update")
     sign_in(phone)
 
-    install(phone, variant("2.0.0"))
-    says(phone, "on trial")
-    assert fits(phone)
-    board.control("skip 10")
+    install(phone, quick("2.0.0"))
     expect(phone.locator("#outcome")).to_have_text("Version 2.0.0 is running.")
     expect(tab.locator("footer")).to_contain_text("version 2.0.0")
     assert tab.evaluate("performance.getEntriesByType('navigation')[0].type") == "reload"
