@@ -18,7 +18,7 @@ _EVERY_PAGE = ["status", "session", "device"]
 PAGES = {
     "/": [*_EVERY_PAGE, "schema", "config", "channels/1/trend", "channels/2/trend"],
     "/system": [*_EVERY_PAGE, "schema", "config", "events", "bus"],
-    "/wifi": [*_EVERY_PAGE, "schema", "config", "wifi", "wifi/networks"],
+    "/wifi": [*_EVERY_PAGE, "schema", "config", "wifi"],
     "/update": [*_EVERY_PAGE, "update", "wifi"],
 }
 _BROWSER_CONNECTIONS = 6
@@ -57,10 +57,11 @@ def write_limits(board: VirtualBoard) -> None:
 
 
 def change_settings(board: VirtualBoard) -> None:
-    """Signing in, a form, a calibration, a new network, the metrics and the downloads."""
+    """Signing in, a form, a calibration, a scan, a network, the metrics and the downloads."""
     controller = device(board)
     controller.send("PATCH", "/api/config", {"unit": "Torr", "ch2.filter_ms": 100})
     controller.send("POST", "/api/channels/2/calibration", {"action": "factory"})
+    controller.send("POST", "/api/wifi/scan")
     ssid, password = NETWORK.split()
     controller.send("PUT", "/api/wifi", {"wifi.ssid": ssid, "wifi.password": password})
     wait_until(lambda: controller.get("/api/wifi")["tried"], "the network to be tried")

@@ -4,11 +4,12 @@ import ast
 from functools import cache
 
 # app.web has microdot parse requests and write responses. It routes them itself, and never
-# buffers a body.
+# buffers a body or passes on a query.
 UNUSED = {
-    "": "AsyncBytesIO HTTPException Microdot URLPattern abort mro redirect send_file urlencode",
-    "MultiDict": "getlist",
-    "Request": "after_request body files form json",
+    "": """
+        AsyncBytesIO HTTPException Microdot MultiDict URLPattern abort mro redirect send_file
+        urldecode urlencode""",
+    "Request": "_parse_urlencoded after_request body files form json",
     "Response": "delete_cookie redirect send_file set_cookie",
 }
 
