@@ -66,7 +66,10 @@ def test_a_bad_value_is_refused_by_key_and_nothing_changes(store, tmp_path, key,
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("key", ["nonsense", "ch3.high", "high", "password", "ch1.table"])
+@pytest.mark.parametrize(
+    "key",
+    ["nonsense", "ch3.high", "high", "password", "ch1.table", "ch#.low", "", "modbus.tcp | flag"],
+)
 def test_unknown_and_internal_keys_are_not_settings(store, key):
     with pytest.raises(Refusal, match="is not a setting"):
         store.update({key: "x"})

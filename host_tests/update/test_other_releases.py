@@ -4,11 +4,11 @@ from host_tests.update.devices import client, confirmed, upload
 from host_tests.update.sources import quick
 
 SCHEMA = "firmware/app/settings/schema.py"
-UNIT_ROW = '    ("unit", '
+UNIT_ROW = "unit | choice"
 # A setting that is new, and a value that is new to an old setting.
 NEWER = (
-    (SCHEMA, UNIT_ROW, f'    ("lamp", "Lamp", "integer", (0, 9), 0, 0),\n{UNIT_ROW}'),
-    (SCHEMA, "(0, 4000)", "(0, 9000)"),
+    (SCHEMA, UNIT_ROW, f"lamp | integer 0 9 | 0 | | Lamp\n{UNIT_ROW}"),
+    (SCHEMA, "integer 0 4000", "integer 0 9000"),
 )
 
 

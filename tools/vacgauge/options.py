@@ -27,7 +27,6 @@ PasswordOption = Annotated[
     typer.Option(help="The device password. A device that has none gets a new one, printed once."),
 ]
 
-_TEXT_KINDS = ("text", "hostname", "address")
 # No 0, o, 1, l or i: the password is read off a screen and typed into a phone.
 _PASSWORD_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
 
@@ -40,10 +39,11 @@ def parse_settings(assignments: Iterable[str] | None) -> dict[str, Any]:
         if not equals:
             raise UserError(f"--set accepts KEY=VALUE, not {assignment!r}")
         setting = schema.find(key)
-        if setting is None or setting[5] & schema.INTERNAL:
+        if setting is None or schema.INTERNAL in setting[5]:
             raise UserError(_unknown_key(key))
         try:
-            changes[key] = checked(key, setting, text if setting[2] in _TEXT_KINDS else _read(text))
+            value = text if setting[2] in schema.TEXT_KINDS else _read(text)
+            changes[key] = checked(key, setting, value)
         except Refusal as refusal:
             raise UserError(f"{refusal}; not {text!r}") from None
     return changes
@@ -80,7 +80,7 @@ def _read(text: str) -> Any:
 
 
 def _unknown_key(key: str) -> str:
-    keys = [row[0] for row in schema.settings() if not row[5] & schema.INTERNAL]
+    keys = [row[0] for row in schema.settings() if schema.INTERNAL not in row[5]]
     close = difflib.get_close_matches(key, keys, n=1)
     hint = f"did you mean {close[0]}? " if close else ""
     return f"{key!r} is not a setting; {hint}`vacgauge settings` lists them"

@@ -3,7 +3,8 @@
 from app.errors import Refusal
 from app.measure.gauge import snap_limits
 from app.settings import schema
-from app.settings.values import checked, octets
+from app.settings.values import checked
+from app.transient import borrowed
 
 if False:  # types only
     from collections.abc import Container
@@ -19,16 +20,18 @@ def resolve(store: "Store", changes: "dict[str, Any]", internal: bool) -> "dict[
     proposed = dict(store.values)
     for key, value in changes.items():
         setting = schema.find(key)
-        if setting is None or (setting[5] & schema.INTERNAL and not internal):
+        if setting is None or (schema.INTERNAL in setting[5] and not internal):
             raise Refusal(f"{repr(key[:40])} is not a setting", key=key[:40])  # noqa: RUF010
         proposed[key] = checked(key, setting, value)
     for channel in schema.CHANNELS:
         if any(key.startswith(channel) for key in changes):
             _follow_gauge(store, proposed, changes, channel)
     if any(key.startswith("pins.") or key == "converter" for key in changes):
-        _check_pins(proposed, changes)
+        with borrowed("app.settings.conflicts") as conflicts:
+            conflicts.check_pins(proposed, changes)
     if any(key.startswith("wifi.") for key in changes):
-        _check_static_address(proposed)
+        with borrowed("app.settings.conflicts") as conflicts:
+            conflicts.check_static_address(proposed)
     if "modbus.fallback" not in changes and any(proposed[key] != store[key] for key in _LINE):
         # A deliberate change ends the trial of line settings, which would otherwise undo it.
         proposed["modbus.fallback"] = ""
@@ -41,8 +44,8 @@ def resolve(store: "Store", changes: "dict[str, Any]", internal: bool) -> "dict[
 
 def defaults(board_name: "str | None", keys: "Container[str] | None" = None) -> "dict[str, Any]":
     return {
-        key: board_name if flags & schema.BOARD_NAME else default
-        for key, _, _, _, default, flags in schema.settings()
+        key: board_name if schema.BOARD_NAME in flags else default
+        for key, _, _, _, default, flags in schema.settings(False)
         if keys is None or key in keys
     }
 
@@ -62,30 +65,3 @@ def _follow_gauge(
             if key not in changes:
                 proposed[key] = factory
     snap(proposed, channel, store.folder)
-
-
-def _check_pins(values: "dict[str, Any]", changes: "dict[str, Any]") -> None:
-    idle = ("pins.sda", "pins.scl") if values["converter"] == "adc1" else ("pins.adc1", "pins.adc2")
-    users: dict[int, str] = {}
-    # Changed keys come last, so that the refusal names one of them.
-    for key in sorted(values, key=lambda key: key in changes):
-        pin = values[key]
-        if key.startswith("pins.") and key not in idle and pin is not None:
-            if pin in users:
-                raise Refusal(f"{key} accepts a free pin: {users[pin]} has {pin}", key=key)
-            users[pin] = key
-
-
-def _check_static_address(values: "dict[str, Any]") -> None:
-    mask = octets(values["wifi.netmask"])
-    bits = "".join(f"{octet:08b}" for octet in mask)
-    if "01" in bits or not 1 <= bits.count("1") <= 30:
-        raise Refusal("wifi.netmask accepts a mask such as 255.255.255.0", key="wifi.netmask")
-    address, gateway = octets(values["wifi.ip"]), octets(values["wifi.gateway"])
-    if not address:
-        return
-    host = [octet & ~part for octet, part in zip(address, mask)]
-    if not any(host) or host == [255 - part for part in mask] or not 0 < address[0] < 224:
-        raise Refusal("wifi.ip accepts the address of one host", key="wifi.ip")
-    if any((ours ^ theirs) & part for ours, theirs, part in zip(address, gateway, mask)):
-        raise Refusal("wifi.gateway accepts an address in wifi.ip's subnet", key="wifi.gateway")

@@ -12,7 +12,7 @@ def describe() -> "Iterator[dict[str, Any]]":
     """One entry for each setting that a user may change."""
     for setting in schema.settings():
         key, label, kind, accepted, default, flags = setting
-        if not flags & schema.INTERNAL:
+        if schema.INTERNAL not in flags:
             yield {
                 "key": key,
                 "label": label,
@@ -20,7 +20,7 @@ def describe() -> "Iterator[dict[str, Any]]":
                 "accepted": accepted,
                 "accepts": accepts(setting),
                 "default": default,
-                "optional": bool(flags & schema.OPTIONAL),
-                "secret": bool(flags & schema.SECRET),
-                "restart": bool(flags & schema.RESTART),
+                "optional": schema.OPTIONAL in flags,
+                "secret": schema.SECRET in flags,
+                "restart": schema.RESTART in flags,
             }

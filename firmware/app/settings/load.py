@@ -45,7 +45,7 @@ def _take(store: "Store", line: str) -> None:
     try:
         if setting:
             # A file that the host wrote does not know the board's name.
-            if text != "null" or not setting[5] & schema.BOARD_NAME:
+            if text != "null" or schema.BOARD_NAME not in setting[5]:
                 store.values[key] = checked(key, setting, json.loads(text))
             return
     except (Refusal, ValueError):

@@ -14,7 +14,7 @@ _LARGEST = 3.4028235e38  # of a single-precision float
 def checked(key: str, setting: "Setting", value: "Any") -> "Any":
     """The value in its stored type, or a Refusal that names the key and what it accepts."""
     _, _, kind, accepted, default, flags = setting
-    if flags & OPTIONAL and value in (None, ""):
+    if OPTIONAL in flags and value in (None, ""):
         return "" if default == "" else None
     if type(value) is bool:
         if kind == "flag":
@@ -50,7 +50,7 @@ def accepts(setting: "Setting") -> str:
             "text": "%s bytes of text without control characters",
             "hostname": "%s letters, digits and inner hyphens",
         }[kind] % span
-    if flags & OPTIONAL:
+    if OPTIONAL in flags:
         words += ", or empty" if default == "" else ", or null"
     return words
 
