@@ -7,7 +7,8 @@ const WORDS = {
   below: "Close below", above: "Close above", off: "Off", none: "None", even: "Even", odd: "Odd",
   classic: "Classic", extended: "Extended", ads1115: "ADS1115", adc1: "ESP32 ADC1",
   custom: "Uploaded table", "convectron-s": "Convectron S-curve", "raw-pirani": "Bare Pirani sensor",
-  cdg: "Manometer, 0 to 10 V",
+  cdg: "Manometer, 0 to 10 V", mks910: "MKS 910 (Torr)", mks925: "MKS 925 (Torr)",
+  "cvm201-log": "InstruTech CVM 201 log (Torr)",
 };
 const MAKERS = [
   [/^(tpr|pcr|pkr|ikr|cmr)/, "Pfeiffer"], [/^frg/, "Agilent"], [/^(ttr|itr)/, "Leybold"],

@@ -78,7 +78,7 @@ function onStatus(status) {
 function onLost() {
   historyStale = true;
   for (const parts of readouts) {
-    chip(parts.status, "bad", "No connection");
+    chip(parts.status, "bad", "Offline");
     parts.pressure.textContent = NO_NUMBER;
     parts.volts.textContent = parts.relay.textContent = "–";
     parts.relay.className = "";
