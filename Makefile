@@ -29,8 +29,12 @@ setup: .venv/.dev ## Install the development tools into .venv
 test: .venv/.dev ## Run the tests
 	$(PYTEST) -n 4 --dist loadfile --ignore host_tests/single $(ARGS)
 
-test-single: .venv/.dev ## Run the tests for 32-bit, single-precision MicroPython
-	$(PYTEST) host_tests/single $(ARGS)
+# What depends on word size or precision runs a second time.
+SINGLE := single measure core/test_settings_file.py plant/test_without_a_board.py \
+	$(patsubst %,bus/test_%.py,framing situations model octets timing classic_map)
+test-single: .venv/.dev ## Run tests on a 32-bit, single-precision MicroPython
+	interpreter=$$($(BIN)/python -m bench.micropython32) && MICROPYTHON=$$interpreter \
+		$(PYTEST) -n 4 --dist loadfile $(addprefix host_tests/,$(SINGLE)) $(ARGS)
 
 lint: .venv/.dev ## Run ruff and mypy
 	$(BIN)/ruff check .
