@@ -19,6 +19,7 @@ _REPLY_GRACE = const(30)  # to take a segment of the reply, while others queue
 _PATIENCE = const(50)  # for either, otherwise
 _UPLOAD_SILENCE = const(100)
 _LINGER_SILENCE = const(10)
+_HANG_UP_SILENCE = const(1)
 
 _HEAD_BYTES = const(2048)
 _HEAD_FIELDS = const(80)  # lines and cookies: each becomes several objects
@@ -115,14 +116,16 @@ class Connection:
         if self._gone:
             raise OSError("gone")
 
-    async def finish(self) -> None:
-        """Send what is left, then discard the body of a refused request.
-
-        Closing a socket that has unread data resets it, and the client would lose the reply.
-        """
+    async def finish(self, has_turn: bool, sized: bool) -> None:
+        """Send what is left, and stay until the socket can be closed without harm."""
         await self._flush()
-        if self.unread:
+        if has_turn:
+            # lwIP keeps a reply until it has arrived, closed or not. A client that knows the
+            # length hangs up when it has, and only then should the next reply begin.
+            self.unread, self._silence_limit = int(sized), _HANG_UP_SILENCE
+        else:
+            # A refused body is discarded: unread, it would reset the socket and lose the reply.
             self._silence_limit = _LINGER_SILENCE
-            waste = bytearray(_SEGMENT_BYTES)
-            while await self.readinto(waste):
-                pass
+        waste = bytearray(min(self.unread, _SEGMENT_BYTES))
+        while await self.readinto(waste):
+            pass

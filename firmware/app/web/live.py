@@ -13,24 +13,19 @@ if False:  # types only
     from app.controller import Controller
 
 
-def serve(request: "Request", controller: "Controller") -> "Any":
-    """The reply to a GET, or None if it is not one of these."""
-    return _status(controller) if request.path == "/api/status" else _file(request, controller)
-
-
-def _status(controller: "Controller") -> "dict[str, Any]":
+def status(controller: "Controller") -> "dict[str, Any]":
     store = controller.store
     channels = []
     for index, channel in enumerate(controller.meter.channels):
         prefix = f"ch{index + 1}."
         # One line without a branch, so that no sample comes between the two.
-        status, pressures = channel.status, struct.unpack(">ff", controller.meter.packed)
+        code, pressures = channel.status, struct.unpack(">ff", controller.meter.packed)
         pressure = _number(pressures[index])
         channels.append(
             {
                 "pressure": pressure,
                 "volts": _number(channel.volts()),
-                "status": "fault" if pressure is None else ("ok", "under", "over", "fault")[status],
+                "status": "fault" if pressure is None else ("ok", "under", "over", "fault")[code],
                 "relay": bool(channel.relay),
                 "gauge": store[prefix + "gauge"],
                 "high": store[prefix + "high"],
@@ -54,7 +49,7 @@ def _number(value: "float | None") -> "float | None":
     return None if value is None or value != value else float(f"{value:.6g}")
 
 
-def _file(request: "Request", controller: "Controller") -> "Response | None":
+def file(request: "Request", controller: "Controller") -> "Response | None":
     name, _, extension = (request.path[1:] or "live").partition(".")
     extension = extension or "html"
     if not name.isalpha() or extension not in Response.types_map:
@@ -73,4 +68,4 @@ def _file(request: "Request", controller: "Controller") -> "Response | None":
     }
     if request.headers.get("If-None-Match") == headers["ETag"]:
         return Response(b"", 304, headers, "Not Modified")
-    return Response(open(path, "rb"), 200, headers)  # Site.answer closes it
+    return Response(open(path, "rb"), 200, headers)  # the site closes it

@@ -32,5 +32,5 @@ class _Client:
     async def awrite(self, data: bytes) -> None:
         self.status = self.status or data.split()[1]
 
-    async def finish(self) -> None:
+    async def finish(self, *_: bool) -> None:
         pass

@@ -31,7 +31,7 @@ class Site:
         self.logins: dict[str, Any] = {}  # what app.web.auth remembers between its visits
         self._hostname = controller.store["wifi.hostname"].lower()
         self._uploading = False
-        # A streamed reply keeps its borrowed code in the heap, so such replies take turns.
+        # Long replies take turns: each holds borrowed code, and the network stack's scarce RAM.
         self._turn = asyncio.Lock()
         self._streaming: Any = None  # the client whose turn it is
 
@@ -42,7 +42,6 @@ class Site:
             if self._streaming is client:
                 self._streaming = None
                 self._turn.release()
-        await client.finish()
 
     async def _reply(self, client: "Any", peer: "tuple[str, int]") -> None:
         try:
@@ -61,6 +60,7 @@ class Site:
         finally:
             if hasattr(response.body, "close"):
                 response.body.close()
+        await client.finish(self._streaming is client, "Content-Length" in response.headers)
 
     async def _read_head(self, client: "Any", peer: "tuple[str, int]") -> Request:
         try:
@@ -82,10 +82,12 @@ class Site:
                 with borrowed("app.web.portal") as portal:
                     return portal.redirect(request, self._controller)
             if request.method in ("GET", "HEAD"):
-                if reply := live.serve(request, self._controller):
-                    return reply
+                if request.path == "/api/status":
+                    return live.status(self._controller)
                 await self._turn.acquire()
                 self._streaming = request.stream
+                if page := live.file(request, self._controller):
+                    return page
             return await self._call(request)
         except Refusal as refusal:
             response = _refuse(refusal)
