@@ -11,7 +11,7 @@ from host_tests.measure.published import POINTS
 from vacgauge.commands.table import command
 from vacgauge.errors import UserError
 from vacgauge.http import Device, Refused
-from vacuum import presets
+from vacuum import laws
 
 BOARD_SETTINGS = {"modbus.baud": 115200, "ch1.filter_ms": 0, "ch2.filter_ms": 0}
 CURVE = "volts,mbar\n1,0.01\n2,1\n3,1000\n"
@@ -51,7 +51,7 @@ def bench(board):
 @pytest.mark.parametrize("gauge", POINTS)
 def test_every_published_point_reads_back_over_the_bus(bench, gauge):
     bench.set(gauge=gauge, low=None)
-    points, table = POINTS[gauge], presets.build(gauge)
+    points, table = POINTS[gauge], laws.build(gauge)
     # Behind the default divider; smaller signals get a finer gain.
     step = {"raw-pirani": 0.512, "convectron-s": 2.048}.get(gauge, 4.096) / 32768 * 4.3
     # The heads start from opposite ends and meet in the middle.

@@ -5,7 +5,7 @@ import random
 import pytest
 from pytest import approx
 
-from vacuum import presets, rows
+from vacuum import laws, presets, rows
 
 CURVE = [[0.4, 0.002], [0.95, 0.05], [1.375, 2.5], [2.1, 1000]]
 CLEAN = "volts,mbar\n0.4,0.002\n0.95,0.05\n1.375,2.5\n2.1,1000\n"
@@ -155,7 +155,7 @@ def test_an_upload_that_breaks_off_gives_no_table(receive):
 
 
 def test_a_downloaded_table_uploads_as_the_same_table(receive):
-    points = [list(rows.points(presets.build(name))) for name in presets.NAMES[2:]]
+    points = [list(rows.points(laws.build(name))) for name in presets.NAMES[2:]]
     replies = receive(*("".join(rows.csv(iter(pairs))) for pairs in points))
     for pairs, reply in zip(points, replies):
         assert reply["points"] == [approx(pair, rel=1e-6, abs=0) for pair in pairs if pair[1]]

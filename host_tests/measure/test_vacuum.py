@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 from host_tests.measure.published import POINTS, TORR
-from vacuum import fixed, level, presets, rows, units
+from vacuum import fixed, laws, level, presets, rows, units
 from vacuum.table import Table
 
 
@@ -83,15 +83,15 @@ def test_a_limit_snaps_to_the_nearest_row_and_the_lower_on_a_tie(play, seed):
 
 def test_everyday_limits_snap_as_the_manual_says():
     limits = [500, 10, 720, 5, 123.4, 125, 0.0125, 9.96, 0, 5000]
-    snapped = [presets.build("tpr280").snap(limit) for limit in limits]
+    snapped = [laws.build("tpr280").snap(limit) for limit in limits]
     assert snapped == [500, 10, 720, 5, 120, 120, 0.012, 10, 5e-4, 1000]
 
 
 def test_every_row_of_every_preset_stays_put_when_saved_and_snapped_again(play):
     assert play("""
-        from vacuum import presets, rows
+        from vacuum import laws, presets, rows
         for name in presets.NAMES[2:]:
-            table = presets.build(name)
+            table = laws.build(name)
             for _, mbar in rows.rows(table):
                 if table.snap(json.loads(json.dumps(mbar))) != mbar:
                     see([name, mbar])
@@ -165,7 +165,7 @@ def test_the_fixed_point_steps_are_as_exact_as_they_say():
 
 @pytest.mark.parametrize("gauge", POINTS)
 def test_a_preset_gives_its_published_points(gauge):
-    table = presets.build(gauge)
+    table = laws.build(gauge)
     for volts, mbar in POINTS[gauge]:
         assert table.mbar_at(volts) == approx(mbar, rel=0.005, abs=0)
 
@@ -192,7 +192,7 @@ def test_a_preset_without_published_points_follows_its_law(names, law, lowest, h
     # The PKR's law is printed with rounded constants.
     tolerance = 0.02 if names == "pkr251" else 0.0015
     for name in names.split():
-        table = presets.build(name, full_scale=133)
+        table = laws.build(name, full_scale=133)
         for step in range(201):
             volts = lowest + (highest - lowest) * (step / 200) ** 2
             assert table.mbar_at(volts) == approx(law(volts), rel=tolerance, abs=0)
@@ -200,7 +200,7 @@ def test_a_preset_without_published_points_follows_its_law(names, law, lowest, h
 
 @pytest.mark.parametrize("name", presets.NAMES[2:])
 def test_a_presets_range_lies_within_its_error_bands_and_its_law_inverts(name):
-    table = presets.build(name)
+    table = laws.build(name)
     dead_below, dead_above = table.alive or (0, math.inf)
     assert dead_below < table.signals[0] - 5000 and table.signals[-1] + 5000 < dead_above
     for _, mbar in list(rows.rows(table))[::7]:

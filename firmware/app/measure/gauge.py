@@ -30,8 +30,8 @@ def load(get: "Getter", prefix: str, folder: str, keep: bool = False) -> "Table 
         with borrowed("app.measure.stored") as stored:
             table = stored.read(folder, source[1], prefix + "gauge")
     elif not table and name != "none":
-        with borrowed("vacuum.presets") as presets:
-            table = presets.build(*source)
+        with borrowed("vacuum.laws") as laws:
+            table = laws.build(*source)
     if keep:
         _in_use[prefix] = source, table
     return table

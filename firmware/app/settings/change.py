@@ -1,13 +1,9 @@
-"""Checks a change whole, and works out all that follows from it."""
+"""Works out all that follows from a change whose values have each been checked."""
 
-from app.errors import Refusal
 from app.measure.gauge import snap_limits
-from app.settings import schema
-from app.settings.values import checked
 from app.transient import borrowed
 
 if False:  # types only
-    from collections.abc import Container
     from typing import Any
 
     from app.settings.store import Store
@@ -15,15 +11,11 @@ if False:  # types only
 _LINE = ("modbus.baud", "modbus.parity", "modbus.stop_bits", "modbus.map")
 
 
-def resolve(store: "Store", changes: "dict[str, Any]", internal: bool) -> "dict[str, Any]":
+def resolve(store: "Store", changes: "dict[str, Any]") -> "dict[str, Any]":
     """The keys that would change, with their new values. Raises Refusal."""
     proposed = dict(store.values)
-    for key, value in changes.items():
-        setting = schema.find(key)
-        if setting is None or (schema.INTERNAL in setting[5] and not internal):
-            raise Refusal(f"{repr(key[:40])} is not a setting", key=key[:40])  # noqa: RUF010
-        proposed[key] = checked(key, setting, value)
-    for channel in schema.CHANNELS:
+    proposed.update(changes)
+    for channel in ("ch1.", "ch2."):
         if any(key.startswith(channel) for key in changes):
             _follow_gauge(store, proposed, changes, channel)
     if any(key.startswith("pins.") or key == "converter" for key in changes):
@@ -39,14 +31,6 @@ def resolve(store: "Store", changes: "dict[str, Any]", internal: bool) -> "dict[
         key: value
         for key, value in proposed.items()
         if value != store[key] or (key in changes and key in store.kept)
-    }
-
-
-def defaults(board_name: "str | None", keys: "Container[str] | None" = None) -> "dict[str, Any]":
-    return {
-        key: board_name if schema.BOARD_NAME in flags else default
-        for key, _, _, _, default, flags in schema.settings(False)
-        if keys is None or key in keys
     }
 
 

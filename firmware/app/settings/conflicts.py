@@ -1,7 +1,7 @@
 """Settings that are each valid, but not together."""
 
 from app.errors import Refusal
-from app.settings.values import octets
+from app.settings.address import octets
 
 if False:  # types only
     from typing import Any

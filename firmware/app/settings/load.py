@@ -23,7 +23,7 @@ def load(store: "Store") -> None:
     if lines is None and (files.exists(path) or files.exists(path + ".previous")):
         lines = _read(path + ".previous")
         store.damage = "lost" if lines is None else "restored"
-    store.values = change.defaults(store.board_name)
+    store.values = schema.defaults(store.board_name)
     for line in lines or ():
         _take(store, line)
     for channel in schema.CHANNELS:

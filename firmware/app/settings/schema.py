@@ -17,7 +17,7 @@ import json
 from app.transient import borrowed
 
 if False:  # types only
-    from collections.abc import Iterator
+    from collections.abc import Container, Iterator
     from typing import Any
 
     # Key, label, kind, what the kind accepts, default, flags.
@@ -125,6 +125,14 @@ def settings(with_accepted: bool = True) -> "Iterator[Setting]":
     for key in keys():
         if setting := find(key, with_accepted):
             yield setting
+
+
+def defaults(board_name: "str | None", keys: "Container[str] | None" = None) -> "dict[str, Any]":
+    return {
+        key: board_name if BOARD_NAME in flags else default
+        for key, _, _, _, default, flags in settings(False)
+        if keys is None or key in keys
+    }
 
 
 def public(values: "dict[str, Any]") -> "dict[str, Any]":

@@ -52,8 +52,12 @@ class Store:
                 for key, value in changes.items()
             }
             return {key: value for key, value in snapped.items() if value != self[key]}
-        with borrowed("app.settings.change") as change:
-            return change.resolve(self, changes, internal)  # type: ignore[no-any-return]
+        # One after the other, since the heap has no room for both.
+        with borrowed("app.settings.values") as step:
+            changes = step.all_checked(changes, internal)
+        del step
+        with borrowed("app.settings.change") as step:
+            return step.resolve(self, changes)  # type: ignore[no-any-return]
 
     def update(self, changes: "dict[str, Any]", internal: bool = False) -> "list[str]":
         """Apply all of a change and return the changed keys, or raise Refusal or OSError."""
@@ -73,8 +77,8 @@ class Store:
 
     def reset(self, keys: "Container[str] | None" = None) -> "list[str]":
         """Put these settings, or all of them, back to their defaults."""
-        with borrowed("app.settings.change") as change:
-            changed = self.update(change.defaults(self.board_name, keys), internal=True)
+        with borrowed("app.settings.schema") as schema:
+            changed = self.update(schema.defaults(self.board_name, keys), internal=True)
         if changed:
             self._save({})  # or the previous copy would keep the old secrets and tables
         return changed

@@ -1,14 +1,26 @@
 """What one setting accepts, as a check and in words."""
 
 from app.errors import Refusal
-from app.settings.schema import OPTIONAL
+from app.settings.address import octets
+from app.settings.schema import INTERNAL, OPTIONAL, find
 
 if False:  # types only
     from typing import Any
 
-    from app.settings.schema import Setting
+    from app.settings.address import octets
+from app.settings.schema import Setting
 
 _LARGEST = 3.4028235e38  # of a single-precision float
+
+
+def all_checked(changes: "dict[str, Any]", internal: bool) -> "dict[str, Any]":
+    result = {}
+    for key, value in changes.items():
+        setting = find(key)
+        if setting is None or (INTERNAL in setting[5] and not internal):
+            raise Refusal(f'"{key[:40]}" is not a setting', key=key[:40])
+        result[key] = checked(key, setting, value)
+    return result
 
 
 def checked(key: str, setting: "Setting", value: "Any") -> "Any":
@@ -53,17 +65,6 @@ def accepts(setting: "Setting") -> str:
     if OPTIONAL in flags:
         words += ", or empty" if default == "" else ", or null"
     return words
-
-
-def octets(address: str) -> "list[int]":
-    """The four numbers of an IPv4 address; none if it is malformed."""
-    parts = address.split(".")
-    for part in parts:
-        # Some resolvers read a leading zero as octal.
-        if not 0 < len(part) < 4 or part.strip("0123456789") or str(int(part)) != part:
-            return []
-    numbers = [int(part) for part in parts]
-    return numbers if len(numbers) == 4 and max(numbers) < 256 else []
 
 
 def _text_fits(kind: str, lengths: "Any", text: str) -> bool:

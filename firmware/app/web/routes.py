@@ -31,8 +31,8 @@ GET /api/backup open web.backup.download
 PUT /api/backup upload web.restore.restore
 GET /api/channels/N/trend open web.channels.trend
 POST /api/channels/N/calibration change web.channels.calibrate
-GET /api/channels/N/table open web.tables.download
-GET /api/channels/N/table/rows open web.tables.download
+GET /api/channels/N/table open web.curve.download
+GET /api/channels/N/table/rows open web.curve.download
 PUT /api/channels/N/table upload web.tables.upload
 POST /api/channels/N/table/preview upload web.tables.preview
 GET /api/wifi open wifi.state.state

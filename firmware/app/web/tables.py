@@ -1,36 +1,42 @@
-"""Routes for a channel's lookup table."""
+"""Routes that take a table file. Each step borrows its own code, as the heap is at its fullest."""
 
-from app.errors import Refusal
 from app.transient import borrowed
-from app.web.reply import streamed, unsaved
 
 if False:  # types only
-    from microdot import Request, Response
+    from typing import Any
+
+    from microdot import Request
 
     from app.controller import Controller
 
 
-async def preview(request: "Request", controller: "Controller", index: int) -> "Response":
+async def preview(request: "Request", controller: "Controller", index: int) -> "Any":
+    return _describe(*await _receive(request))
+
+
+async def upload(request: "Request", controller: "Controller", index: int) -> "Any":
+    table, notes = await _receive(request)
+    prefix = f"ch{index + 1}."
+    try:
+        with borrowed("app.measure.tables") as tables:
+            changes = {
+                prefix + "table": tables.write(controller, table),
+                prefix + "gauge": "custom",
+            }
+        del tables, table
+        controller.store.update(changes, internal=True)
+    except OSError as error:
+        with borrowed("app.web.reply") as reply:
+            raise reply.unsaved(controller, error)
     with borrowed("app.measure.tables") as tables:
-        table, notes = await tables.receive(request.stream, request.content_length)
-        return streamed(tables.describe(table, notes))
+        return _describe(tables.uploaded(controller, index), notes)
 
 
-async def upload(request: "Request", controller: "Controller", index: int) -> "Response":
-    with borrowed("app.measure.tables") as tables:
-        table, notes = await tables.receive(request.stream, request.content_length)
-        try:
-            tables.save(controller, index, table)
-        except OSError as error:
-            raise unsaved(controller, error)
-        return streamed(tables.describe(table, notes))
+async def _receive(request: "Request") -> "Any":
+    with borrowed("app.measure.upload") as module:
+        return await module.receive(request.stream, request.content_length)
 
 
-async def download(request: "Request", controller: "Controller", index: int) -> "Response":
-    """The curve in use, as CSV that uploads again; under /rows, all that a limit can snap to."""
-    table = controller.meter.channels[index].table
-    if table is None:
-        raise Refusal(f"channel {index + 1} has no gauge, and so no table", 404)
-    with borrowed("vacuum.rows") as rows:
-        pairs = rows.rows(table) if request.path.endswith("/rows") else rows.points(table)
-        return streamed(rows.csv(pairs), "text/csv", f"channel-{index + 1}.csv")
+def _describe(table: "Any", notes: "list[str]") -> "Any":
+    with borrowed("app.web.curve") as curve:
+        return curve.describe(table, notes)

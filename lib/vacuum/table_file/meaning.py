@@ -1,8 +1,10 @@
 """Decides what a sheet's numbers mean: which columns, which decimal mark, which units."""
 
-from vacuum.table_file import TableFileError, points
+from vacuum.table_file import TableFileError
 
 if False:  # types only
+    from typing import Any
+
     from vacuum.table import Table
     from vacuum.table_file.header import Header
     from vacuum.table_file.sheet import Column, Sheet
@@ -12,6 +14,14 @@ _ADD_HEADER = 'Add a header such as "volts,mbar"'
 
 def interpret(sheet: "Sheet") -> "tuple[Table, list[str]]":
     """The table, and sentences on how it was read. Raises TableFileError."""
+    from vacuum.table_file import points
+
+    columns, notes = decide(sheet)
+    return points.build(*columns), notes
+
+
+def decide(sheet: "Sheet") -> "tuple[tuple[Any, ...], list[str]]":
+    """The first half of `interpret`: the arguments for `points.build`, and the notes."""
     if not sheet.lines:
         raise TableFileError("No rows of numbers were found: give a signal and a pressure")
     notes = [] if sheet.header else ["There is no header, so the signal was taken to come first."]
@@ -36,19 +46,17 @@ def interpret(sheet: "Sheet") -> "tuple[Table, list[str]]":
             raise TableFileError(f"it mentions {unit}, but no header does. {_ADD_HEADER}", line)
         pressure_unit = "mbar"
         notes.append("Assumed mbar.")
-    table = points.build(signal.values, signal_unit, pressure.values, pressure_unit, sheet.lines)
-
     notes.append(
         f"Read the signal in {signal_unit} from column {signal_at + 1}, "
         f"and the pressure in {pressure_unit} from column {pressure_at + 1}."
     )
-    if table.zero is not None:
+    if not all(pressure.values):
         notes.append("The row of zero pressure only marks under-range.")
     count, first = sheet.skipped
     if count:
         others = f" and {count - 1} more" if count > 1 else ""
         notes.append(f"Skipped line {first}{others} as text.")
-    return table, notes
+    return (signal.values, signal_unit, pressure.values, pressure_unit, sheet.lines), notes
 
 
 def _assume(sheet: "Sheet") -> "Header":

@@ -1,10 +1,13 @@
 """Sorts a file's records into titles, a header and rows of numbers."""
 
-from vacuum.table_file import MAX_BYTES, TableFileError, cells, header, too_many_points
+from vacuum.table_file import MAX_BYTES, TableFileError, cells, too_many_points
 from vacuum.table_file.records import Records
 from vacuum.table_file.sheet import MAX_ROWS, Sheet
 
 if False:  # types only
+    from collections.abc import Callable
+    from typing import Any
+
     from vacuum.table_file.cells import Number
     from vacuum.table_file.header import Header
 
@@ -12,9 +15,15 @@ _MAX_COLUMNS = 8  # Until the header comes, every column must be kept.
 
 
 class Reader:
-    """`feed` the bytes in pieces of any size, then `finish`. Both raise TableFileError."""
+    """`feed` the bytes in pieces of any size, then `finish`. Both raise TableFileError.
 
-    def __init__(self) -> None:
+    `load_header` gives `vacuum.table_file.header`. That is let go of while rows arrive, so a
+    small device can pass a function that does not keep it either.
+    """
+
+    def __init__(self, load_header: "Callable[[], Any] | None" = None) -> None:
+        self._load_header = load_header or _import_header
+        self._header: Any = None
         self._records = Records(self._take)
         self._sheet = Sheet()
         self._size = self._header_line = 0
@@ -36,12 +45,17 @@ class Reader:
             return
         row, separator = cells.split(text, sheet.separator)
         numbers = [cells.number(cell) for cell in row]
+        is_row = not is_comment and _is_row(text, separator != " " and any(numbers))
+        if is_row and any(numbers):
+            self._header = None
+            return self._take_row(line, row, numbers, separator)
+        header = self._header = self._header or self._load_header()
         if not any(numbers):
             found = header.read(header.regroup(text) if separator == " " else row, line)
             # A comment is prose unless it gives both units.
             if found and not (is_comment and "" in found):
                 return self._take_header(found, line, is_comment)
-        if not is_comment and _is_row(text, separator != " " and any(numbers)):
+        if is_row:
             return self._take_row(line, row, numbers, separator)
         unit = header.pressure_unit(text)
         if unit not in ("", "mbar", "hPa"):
@@ -98,6 +112,12 @@ class Reader:
             else:
                 column.add("", None, line)
         sheet.lines.append(line)
+
+
+def _import_header() -> "Any":
+    from vacuum.table_file import header
+
+    return header
 
 
 def _is_row(text: str, has_number_cell: bool) -> bool:
