@@ -126,7 +126,8 @@ class Rig:
         from app.measure import tables
         from vacuum.table import Table
 
-        tables.save(self, 0, Table(points))
+        name = tables.write(self, Table(points))
+        self.store.update({"ch1.table": name, "ch1.gauge": "custom"}, internal=True)
 
     def volts(self, volts, index=0):
         self.ads.inputs[index] = round(volts * 1e6 / self.store[f"ch{index + 1}.divider"])

@@ -86,7 +86,8 @@ REFUSED = {
 _RECEIVE = """
 import asyncio, io
 from app.errors import Refusal
-from app.measure import tables
+from app.measure import upload
+from vacuum import rows
 
 class Stream:
     def __init__(self, content):
@@ -97,8 +98,9 @@ class Stream:
 
 for content in contents:
     try:
-        table, notes = asyncio.run(tables.receive(Stream(content), len(content) + missing))
-        see(json.loads("".join(tables.describe(table, notes))))
+        table, notes = asyncio.run(upload.receive(Stream(content), len(content) + missing))
+        points = [(float(f"{v:.6f}"), float(f"{p:.6g}")) for v, p in rows.points(table) if p]
+        see({"points": points, "notes": notes, "count": len(points), "range": table.range()})
     except Refusal as refusal:
         see(str(refusal))
 """

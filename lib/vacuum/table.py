@@ -30,11 +30,14 @@ class Table:
         self.alive: tuple[int, int] | None = None
         self.linear = False  # a manometer, whose signal is proportional to pressure
         for volts, mbar in points:
-            if mbar:
-                self.signals.append(round(volts * 1e6))
-                self.levels.append(level.from_mbar(mbar))
-            else:
-                self.zero = round(volts * 1e6)
+            self.add(volts, mbar)
+
+    def add(self, volts: float, mbar: float) -> None:
+        if mbar:
+            self.signals.append(round(volts * 1e6))
+            self.levels.append(level.from_mbar(mbar))
+        else:
+            self.zero = round(volts * 1e6)
 
     def level_at(self, signal: int) -> int:
         """The level for a signal; the range's end outside the range. Allocates nothing."""

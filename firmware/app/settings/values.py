@@ -7,8 +7,7 @@ from app.settings.schema import INTERNAL, OPTIONAL, find
 if False:  # types only
     from typing import Any
 
-    from app.settings.address import octets
-from app.settings.schema import Setting
+    from app.settings.schema import Setting
 
 _LARGEST = 3.4028235e38  # of a single-precision float
 

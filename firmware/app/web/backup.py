@@ -1,9 +1,10 @@
-"""Writes the backup file. docs/http-api.md describes it, and app.web.restore reads it."""
+"""Writes the backup file, which app.web.restore reads."""
 
 import json
 
 from app.errors import Refusal
 from app.transient import borrowed
+from app.web.backup_format import FORMAT, LEFT_OUT, MAGIC
 from app.web.reply import streamed
 
 if False:  # types only
@@ -13,11 +14,6 @@ if False:  # types only
     from microdot import Request, Response
 
     from app.controller import Controller
-
-MAGIC = "vacgauge-backup"
-FORMAT = 1
-# Without its password, which is secret, another network's name would only cut the device off.
-LEFT_OUT = "wifi.ssid"
 
 
 async def download(request: "Request", controller: "Controller") -> "Response":

@@ -7,8 +7,8 @@ from micropython import const
 from app import files
 from app.errors import Refusal
 from app.transient import borrowed
-from app.web.backup import FORMAT, LEFT_OUT, MAGIC
-from app.web.reply import unsaved
+from app.web.backup_format import FORMAT, LEFT_OUT, MAGIC
+from vacuum.table import Table
 
 if False:  # types only
     from typing import Any
@@ -18,7 +18,8 @@ if False:  # types only
     from app.controller import Controller
 
 _MAX_BYTES = const(48 * 1024)
-_MAX_LINE = const(250)  # fits the table reader's buffer
+_MAX_LINE = const(250)
+_MAX_POINTS = const(512)
 
 
 async def restore(request: "Request", controller: "Controller") -> "dict[str, Any]":
@@ -30,7 +31,8 @@ async def restore(request: "Request", controller: "Controller") -> "dict[str, An
         changes = await _read(_Lines(request.stream), controller)
         return {"changed": store.update(changes, internal=True)}
     except OSError as error:
-        raise unsaved(controller, error)
+        with borrowed("app.web.reply") as reply:
+            raise reply.unsaved(controller, error)
     finally:
         # Tables go to flash as they arrive, and count only once the settings name them.
         for name in os.listdir(store.folder):
@@ -60,10 +62,9 @@ async def _read(lines: "_Lines", controller: "Controller") -> "dict[str, Any]":
 async def _read_settings(lines: "_Lines", controller: "Controller") -> "dict[str, Any]":
     """What the file does not name goes back to its default."""
     store = controller.store
-    with borrowed("app.settings.change") as change:
-        defaults = change.defaults(store.board_name)
-        settings = {key: defaults[key] for key in store.public() if key != LEFT_OUT}
-    del change, defaults
+    with borrowed("app.settings.schema") as schema:
+        settings = schema.public(schema.defaults(store.board_name))
+    del schema, settings[LEFT_OUT]
     with borrowed("app.web.body") as body:
         while line := await lines.read():
             name, _, text = line.partition(b"=")
@@ -76,17 +77,38 @@ async def _read_settings(lines: "_Lines", controller: "Controller") -> "dict[str
             if key not in settings:
                 raise lines.refusal(f"{key} is not a setting that this version restores")
             settings[key] = value
-    return settings
+    # What stays the same would only fill the heap, but a new gauge resets an unnamed calibration.
+    return {key: value for key, value in settings.items() if value != store[key] or ".cal_" in key}
 
 
 async def _read_table(lines: "_Lines", controller: "Controller") -> "Any":
-    section = lines.section.decode()
+    """Strictly as it was written: the parser for users' files would not fit the heap as well."""
+    expected = f"{lines.section.decode()} has volts,mbar and then 2 to {_MAX_POINTS} steady points"
+    table = Table((), _MAX_POINTS)
+    try:
+        if await lines.read() != b"volts,mbar":
+            raise ValueError
+        while line := await lines.read():
+            volts, mbar = line.decode().split(",")
+            _add_point(table, float(volts), float(mbar))
+        if len(table.levels) < 2:
+            raise ValueError
+    except (ValueError, UnicodeError):
+        raise lines.refusal(expected)
     with borrowed("app.measure.tables") as tables:
-        try:
-            table, _ = await tables.receive(lines, None)
-        except Refusal as refusal:
-            raise Refusal(f"in {section} of the backup: {refusal}")
         return tables.write(controller, table)
+
+
+def _add_point(table: Table, volts: float, mbar: float) -> None:
+    signals, levels = table.signals, table.levels
+    in_range = -1 <= volts <= 15 and (1e-15 < mbar < 2e6 or not (mbar or levels))
+    if not in_range or len(levels) == _MAX_POINTS:
+        raise ValueError
+    table.add(volts, mbar)
+    if len(levels) > 1:
+        onwards = (signals[-1] - signals[-2]) * (1 if signals[1] > signals[0] else -1)
+        if onwards <= 0 or levels[-1] <= levels[-2]:
+            raise ValueError
 
 
 class _Lines:
@@ -112,14 +134,6 @@ class _Lines:
                 return b""
             if line and not line.startswith(b"#"):
                 return line
-
-    async def readinto(self, buffer: memoryview) -> int:
-        """The section as a stream, a line at a time."""
-        line = await self.read()
-        if line:
-            line += b"\n"
-            buffer[: len(line)] = line
-        return len(line)
 
     def refusal(self, cause: str) -> Refusal:
         return Refusal(f"line {self._number} of the backup: {cause}")

@@ -1,0 +1,6 @@
+"""What writing and reading a backup share. docs/http-api.md describes the file."""
+
+MAGIC = "vacgauge-backup"
+FORMAT = 1
+# Without its password, which is secret, another network's name would only cut the device off.
+LEFT_OUT = "wifi.ssid"
