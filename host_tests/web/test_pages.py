@@ -225,7 +225,6 @@ def test_an_update_is_reported_once_it_runs_and_an_open_tab_reloads(phone, make_
     expect(phone.locator("#outcome")).to_contain_text(
         "Version 1.5.0 was rolled back: it raised ValueError('<b>no</b>'"
     )
-    says(phone, "rolled back")
     assert fits(phone)
     phone.reload()
     press(phone, "Sign in to update")

@@ -109,6 +109,7 @@ class Site:
             if self._uploading:
                 raise Refusal("another upload is in progress", 409)
             self._uploading = request.stream.uploading = True
+            request.headers = request.cookies = {}  # checked, and in the way
         try:
             with borrowed(module_name) as module:
                 return await getattr(module, name)(request, self._controller, *arguments)
