@@ -171,6 +171,19 @@ def sleep_ms(milliseconds: int) -> None:
     sleep_us(milliseconds * 1000)
 
 
+_read_at = libc.func("l", "pread", "ipLl")
+_system_call_file = libc.func("i", "open", "si")("/proc/self/syscall", 0)
+_system_call = bytearray(b"0 0x0 ")  # what is assumed if the host does not say
+
+
+def _reads_console() -> bool:
+    """Whether the main thread is blocked in a low-numbered system call on descriptor 0."""
+    if not words[layout.PROGRESS] & layout.AT_PROMPT:
+        return False
+    _read_at(_system_call_file, _system_call, len(_system_call), 0)
+    return _system_call[1] == _system_call[5] == ord(" ") and _system_call[4] == ord("0")
+
+
 def _wake_main_thread(poller: int, main_thread: int) -> None:
     wait = libc.func("i", "epoll_wait", "ipii")
     signal_thread = libc.func("i", "pthread_kill", "Li")
@@ -188,9 +201,8 @@ def _wake_main_thread(poller: int, main_thread: int) -> None:
             # A signal sent just before the main thread sleeps is lost, so ring again
             # shortly. The dispatcher's own alarm replaces this one.
             _set_alarm(_alarm, 0, retry, None)
-            stuck_in_read = _requested[0] and words[layout.PROGRESS] & layout.AT_PROMPT
             request()
-            signal_thread(main_thread, _SIGWINCH if stuck_in_read else _SIGURG)
+            signal_thread(main_thread, _SIGWINCH if _reads_console() else _SIGURG)
         ticks = time.ticks_ms()
         if feeds != words[layout.WATCHDOG_FEEDS]:
             feeds = words[layout.WATCHDOG_FEEDS]
@@ -216,7 +228,7 @@ def start() -> None:
     # The signals only have to end a sleep or a poll, so any harmless C function can handle them.
     for number in (_SIGURG, _SIGWINCH):
         libc.func("p", "signal", "ip")(number, libc.addr("getpid"))
-    # This one ends the prompt's read() too. It is the last resort: it would also end the
+    # This one ends the prompt's read() too. It is sent only then: it would also end the
     # collector's wait for the other threads, which the unix port does not check.
     libc.func("i", "siginterrupt", "ii")(_SIGWINCH, 1)
     libc.func("i", "prctl", "iL")(29, 1)  # PR_SET_TIMERSLACK: sleep no longer than asked
