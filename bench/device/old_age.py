@@ -1,0 +1,33 @@
+"""The soak's boot.py: once the firmware runs, it puts each counter just short of its end."""
+
+import asyncio
+import sys
+
+
+def catch(kind, method, change):
+    """Apply `change` to the next object on which the firmware calls this method."""
+    original = getattr(kind, method)
+
+    def once(instance):
+        setattr(kind, method, original)
+        change(instance)
+        return original(instance)
+
+    setattr(kind, method, once)
+
+
+def age_port(port):
+    for counter in range(sys.modules["modbus_rtu.slave"].GARBLED + 1):
+        port.slave.state[counter] = (1 << 30) - 3
+    events = port.controller.events
+    for code in range(len(events.counts)):
+        events.counts[code] = 0xFFFF - 3
+    # These never wrap, but from 2**30 on each new value is an object in the heap.
+    events.operating_s = port.controller.uptime_s = (1 << 30) - 30
+
+
+async def start():
+    catch(sys.modules["app.bus.port"].Port, "release", age_port)
+
+
+asyncio.create_task(start())
