@@ -100,8 +100,9 @@ def test_a_stub_of_any_length_never_costs_the_request_after_it(whole):
 
 
 @pytest.mark.parametrize("inner", [POLL, WRITE, BROADCAST], ids=bytes.hex)
-def test_bytes_inside_another_frame_do_nothing_wherever_it_is_split(inner):
-    outer = carrying(inner)
+@pytest.mark.parametrize("wrap", [carrying, lambda inner: frame("02 41 0E", inner, "12")])
+def test_bytes_inside_another_frame_do_nothing_wherever_it_is_split(inner, wrap):
+    outer = wrap(inner)
     scripts = (
         [outer[:first], pause(16), outer[first:second], pause(16), outer[second:], SILENCE]
         for first, second in itertools.combinations(range(1, len(outer)), 2)
@@ -115,7 +116,7 @@ def test_a_request_inside_a_reply_whose_head_checks_too_does_nothing():
 
 
 def test_a_broadcast_at_the_end_of_an_unknown_frame_does_nothing():
-    outer = frame("02 41", BROADCAST)
+    outer = frame("02 55", BROADCAST)
     assert saved(play([outer[:2], pause(16), outer[2:], SILENCE])) == []
 
 
@@ -123,6 +124,10 @@ def test_broadcasts_are_applied_in_order_even_if_read_together_with_later_traffi
     second = write(3010, 9, unit=0)
     result = play([stall(0, 100), BROADCAST, 5, second, 5, OTHER_POLL, SILENCE])
     assert saved(result) == [{"ch1.high": 7}, {"ch1.high": 9}]
+
+
+def test_a_broadcast_keeps_its_first_byte_after_a_request_that_it_would_turn_into_a_reply():
+    assert saved(play([read(0x400, 2, unit=2) + BROADCAST, SILENCE])) == [{"ch1.high": 7}]
 
 
 def test_a_ninth_waiting_write_is_refused_as_busy():

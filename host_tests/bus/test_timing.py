@@ -3,7 +3,7 @@
 import pytest
 
 from host_tests.bus.frames import BAUD_RATES, POLL, PRESSURES, WRITE, WRITTEN, frame, read, refused
-from host_tests.bus.scripts import SILENCE, Expect, change, hold, play, play_all, stall
+from host_tests.bus.scripts import SILENCE, Expect, change, hold, pause, play, play_all, stall
 from host_tests.bus.situations import ANSWERED
 
 LINES = [{"modbus.baud": baud} for baud in BAUD_RATES] + [
@@ -48,6 +48,12 @@ def test_a_reply_starts_after_the_silence_and_the_delay_and_then_at_once(delay_m
 def test_a_request_read_just_as_a_stall_ends_still_gets_its_whole_silence():
     for ms in range(14, 24):
         result = play([stall(0, ms), read(0, 2, unit=2), POLL, Expect(PRESSURES)])
+        assert result["sent"][0]["start"] - result["turns"][0]["asked"] >= 4010
+
+
+def test_so_does_one_in_two_pieces_that_are_read_together_after_a_flash_write():
+    script = [POLL[:2], pause(16), POLL[2:], Expect(PRESSURES)]
+    for result in play_all([([hold(0, ms), *script], {}) for ms in range(20, 30)]):
         assert result["sent"][0]["start"] - result["turns"][0]["asked"] >= 4010
 
 

@@ -107,12 +107,17 @@ class Framer:
         if data[at] > 247:
             return _NOTHING
         length = self._by_shape(at, end, patient)
-        if length or data[at + 1] & 0x80 or self._fixed_length(at):
+        if length == 9 < size and self._checks(at, 8, end):
+            return 8  # A request and the 00 that begins a broadcast can pass for a reply.
+        if length or self._fixed_length(at):
             return length
-        # Only its CRC tells where a frame of an unknown function ends.
-        if self._checks(at, size, end):
-            return size
-        return first_check(data, at, min(end, at + _LONGEST), self.table)
+        length = self._by_crc(at, end)
+        # Noise must not keep a reply waiting, so only a function that exists is waited for.
+        function = data[at + 1]
+        exists = (
+            20 <= function <= 24 or function == 43 or 65 <= function <= 72 or 100 <= function <= 110
+        )
+        return length or (_UNFINISHED if exists and patient and size <= _LONGEST else _NOTHING)
 
     def _measure_own(self, at: int, end: int, patient: bool) -> int:
         """As `_measure`, but what is addressed to us deserves an answer at any length."""
@@ -122,13 +127,7 @@ class Framer:
             return echo if echo <= size else _UNFINISHED
         served = self.data[at + 1] in self._slave.handlers
         length = self._by_shape(at, end, patient) if served else _NOTHING
-        if length:
-            return length
-        if self._checks(at, size, end):
-            return size
-        if self.data[end - 1] == 0xFF and self._checks(at, size - 1, end):
-            return size - 1
-        length = first_check(self.data, at, min(end, at + _LONGEST), self.table)
+        length = length or self._by_crc(at, end)
         return length or (_MAYBE if patient and size <= _LONGEST else _NOTHING)
 
     def _vouch(self, at: int, length: int, end: int, patient: bool) -> int:
@@ -157,6 +156,14 @@ class Framer:
             if not waiting or (ended and (data[at + 1] != 16 or data[at] != self._slave.unit)):
                 return fixed
         return _UNFINISHED if waiting else _NOTHING
+
+    def _by_crc(self, at: int, end: int) -> int:
+        """For a frame of no known shape. The CRC can reach 0 early, so the end is tried first."""
+        if self._checks(at, end - at, end):
+            return end - at
+        if self.data[end - 1] == 0xFF and self._checks(at, end - at - 1, end):
+            return end - at - 1
+        return first_check(self.data, at, min(end, at + _LONGEST), self.table)
 
     def _fixed_length(self, at: int) -> int:
         function = self.data[at + 1]

@@ -161,7 +161,8 @@ class Port:
 
     def _send_later(self, _: int) -> None:
         # The request came by itself, so the interrupt was its own and that much silence is sure.
-        self._heard = ticks_add(ticks_us(), -self._idle_us)
+        # Not so after a flash write, which may have kept back the interrupt of its first piece.
+        self._heard = ticks_add(ticks_us(), 0 if self._busy else -self._idle_us)
         self._advance()
 
     def _advance(self, _: object = None) -> None:

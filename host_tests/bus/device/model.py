@@ -4,8 +4,11 @@ usage: model.py SEED FRAMES. Prints the counts and every violation.
 
 The master knows what it sent, and so what must happen. A whole request to us must be answered,
 however it is split, whatever stray bytes it carries and whatever came before. The one exception
-is a stall that hides the silences since a damaged frame: then the request is only some bytes at
-the end of noise, and may go unanswered.
+is a stall that hides the silences between it and a damaged frame: then the request is only some
+bytes among noise, and may be ignored.
+
+A stall that ends just after a request can also pass off the idle interrupt of an earlier piece
+as the request's own. Only then may the reply come early, by one idle period at most.
 """
 
 import json
@@ -33,31 +36,34 @@ class Master:
         self.cursor = 1000  # the end of the last thing on the line
         self.damaged = False  # since the last silence that the slave was sure to see
         self.blind = []  # (from, until) in which the slave cannot look at the line
-        self.must_save, self.may_save = [], []
+        self.writes = []  # (change, whether it must be saved, its place in the story)
         self.story = []
+        self.broadcast_end = None
 
     def count(self, name):
         self.counts[name] = self.counts.get(name, 0) + 1
 
-    def violate(self, what):
-        self.violations.append({"what": what, "baud": self.line.baud, "story": self.story[-14:]})
+    def violate(self, what, place=None):
+        story = self.story[:place][-30:]
+        self.violations.append({"what": what, "baud": self.line.baud, "story": story})
 
     def send(self, frame, damage=False, cuts=()):
         """Returns whether the silence before it tells the slave that a frame begins."""
         self.count("frames")
         start = self.cursor + self.silence_us + choice((0, 0, 2000, 5000, 20_000, 70_000))
         if chance(2):
-            self.stall(start + randint(-5000, 5000))
+            self.stall(randint(self.cursor, start + 5000))
         self.blind = [span for span in self.blind if span[1] > self.cursor]
-        self.damaged = self.damaged and any(since < start + 9000 for since, _ in self.blind)
+        self.damaged = self.damaged and self.is_blind(start)
         clear = not self.damaged
+        if damage and self.broadcast_end == self.cursor and self.is_blind(start):
+            self.writes[-1][1] = False  # That is noise glued to the broadcast's end.
         if chance(3):
             self.count("splits")
             cuts = [randint(1, len(frame)) for _ in range(randint(1, 3))]
         elif not clear:
             cuts = ()  # Bait between silences is a request, if its frame's head was lost.
-        # Nothing tells how long a frame of an unknown function is, so its pieces are noise.
-        self.damaged = self.damaged or damage or bool(cuts and frame[1:2] in (b"\x2b", b"\x41"))
+        self.damaged = self.damaged or damage
         lead = choice((b"\0", b"\xff")) if chance(3) else b""
         tail = choice((b"\0", b"\xff")) if chance(3) else b""
         edges = [0] + sorted({cut + len(lead) for cut in cuts if 0 < cut < len(frame)})
@@ -67,6 +73,10 @@ class Master:
             self.cursor = self.line.carry(start, frame[at:stop])
             start = self.cursor + randint(0, 40_000)
         return clear
+
+    def is_blind(self, start):
+        """Whether the silence up to `start` may be hidden. At 1200 baud a byte takes 9 ms."""
+        return any(since < start + 9000 for since, _ in self.blind)
 
     def stall(self, when):
         self.count("stalls")
@@ -90,7 +100,7 @@ class Master:
             at = frame.find(hidden) if hidden else -1
             if chance(2):
                 self.send_damaged(frame, may_cut=at < 0)
-            elif at > 0 and frame[1] < 43 and chance(50):
+            elif at > 0 and chance(50):
                 self.count("baits between silences")
                 self.send(frame, cuts=(at, at + len(hidden)))
             else:
@@ -105,7 +115,7 @@ class Master:
         clear = self.send(request)
         asked = self.cursor
         if change:
-            (self.must_save if clear else self.may_save).append(change)
+            self.writes.append([change, clear, len(self.story)])
         clock.run(asked + _TIMEOUT_US, stop=lambda: line.sent)
         self.count("requests")
         if not line.sent:
@@ -118,15 +128,18 @@ class Master:
         sent = line.sent.pop()
         self.story.append([sent["start"], "reply", sent["data"].hex()])
         self.cursor, self.damaged = sent["end"], False
+        silence_us = self.silence_us
+        if any(0 <= until - asked < line.idle_us for _, until in self.blind):
+            silence_us -= line.idle_us
         if sent["data"] != reply:
             self.violate("a wrong reply")
-        elif sent["start"] - asked < self.silence_us or sent["raised"] is None:
+        elif sent["start"] - asked < silence_us or sent["raised"] is None:
             self.violate("a reply came early, or without DE")
 
     def broadcast(self, request, _, change):
-        (self.must_save if self.send(request) else self.may_save).append(change)
+        self.writes.append([change, self.send(request), len(self.story)])
         # The turnaround delay that the standard asks of a master.
-        self.cursor += 100_000
+        self.broadcast_end = self.cursor = self.cursor + 100_000
         self.blind.append((self.cursor - 100_000, self.cursor + 200_000))
 
     def expect_silence(self):
@@ -156,10 +169,13 @@ class Master:
         self.expect_silence()
         saves = [change for _, change in self.rig.saves]
         self.counts["saves"] = self.counts.get("saves", 0) + len(saves)
-        if [change for change in saves if change not in self.may_save] != self.must_save:
-            self.story = [[c for c in saves if c not in self.must_save + self.may_save]]
-            self.story.append([c for c in self.must_save if c not in saves])
-            self.violate("a write that nobody sent, a lost one, or the wrong order")
+        for change, clear, place in self.writes:
+            if saves and saves[0] == change:
+                saves.pop(0)
+            elif clear:
+                self.violate("a write was lost, or saved out of turn", place + 8)
+        if saves:
+            self.violate(f"a write that nobody sent: {saves[0]}")
 
 
 def main(seed, frames):

@@ -285,6 +285,7 @@ class Rig:
         """A flash write: it waits for the line, and then nothing runs."""
         self.port.hold()
         self.stall(duration_us)
+        clock.sleep_us(0)  # Callbacks run at the first jump after it.
         self.port.release()
 
     def stall(self, duration_us):
