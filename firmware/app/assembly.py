@@ -35,6 +35,7 @@ def assemble(slot: str, watchdog: "WDT") -> Controller:
     controller.meter = Meter(controller)
     controller.bus = Port(controller)
     controller.feed()
+    _drop_constructors(controller)
     return controller
 
 
@@ -44,3 +45,12 @@ def services(store: Store) -> "list[tuple[str, str]]":
     if store["modbus.tcp"]:
         wanted.append(("app.plant.tcp", "serve"))
     return wanted + [("app.update.trial", "confirm")]
+
+
+def _drop_constructors(controller: Controller) -> None:
+    """No more of these parts are ever made, so the code that makes them can leave the heap."""
+    meter, bus = controller.meter, controller.bus
+    parts = (controller, controller.hold, controller.store, controller.events)
+    measuring = (meter, meter.trend, meter.channels[0], meter.channels[0].rule)
+    for part in parts + measuring + (bus, bus.slave, bus.registers):
+        del type(part).__init__

@@ -1,16 +1,18 @@
 """Leaves out the parts of microdot that the firmware does not use."""
 
 import ast
+from collections.abc import Iterator
 from functools import cache
 
 # app.web has microdot parse requests and write responses. It routes them itself, and never
 # buffers a body or passes on a query.
 UNUSED = {
     "": """
-        AsyncBytesIO HTTPException Microdot MultiDict URLPattern abort mro redirect send_file
-        urldecode urlencode""",
+        AsyncBytesIO HTTPException Microdot MultiDict Response.already_handled URLPattern abort
+        invoke_handler io mro re redirect send_file time urldecode urlencode""",
     "Request": "_parse_urlencoded after_request body files form json",
-    "Response": "delete_cookie redirect send_file set_cookie",
+    "Response": """
+        already_handled default_send_file_max_age delete_cookie redirect send_file set_cookie""",
 }
 
 
@@ -20,17 +22,28 @@ def without_unused(source: bytes) -> bytes:
     lines = source.split(b"\n")
     module = ast.parse(source)
     bodies = {node.name: node.body for node in module.body if isinstance(node, ast.ClassDef)}
+    bodies[""] = list(_outside_classes(module.body))
     for scope, names in UNUSED.items():
-        definitions = {_name_of(node): node for node in (bodies[scope] if scope else module.body)}
         for name in names.split():
-            node = definitions[name]
-            first = min(part.lineno for part in [node, *getattr(node, "decorator_list", [])])
-            for index in range(first - 1, node.end_lineno or first):
-                lines[index] = b""
+            nodes = [node for node in bodies[scope] if _name_of(node) == name]
+            if not nodes:
+                raise LookupError(f"this release of microdot has no {scope}.{name}")
+            for node in nodes:
+                first = min(part.lineno for part in [node, *getattr(node, "decorator_list", [])])
+                last = node.end_lineno or first
+                lines[first - 1 : last] = [b""] * (last + 1 - first)
     return b"\n".join(lines)
 
 
+def _outside_classes(body: list[ast.stmt]) -> Iterator[ast.stmt]:
+    for node in body:
+        yield node
+        if isinstance(node, ast.Try):
+            for block in (node, *node.handlers):
+                yield from block.body
+
+
 def _name_of(node: ast.stmt) -> str:
-    return (
-        ast.unparse(node.targets[0]) if isinstance(node, ast.Assign) else getattr(node, "name", "")
-    )
+    if isinstance(node, ast.Assign):
+        return ast.unparse(node.targets[0])
+    return node.names[0].name if isinstance(node, ast.Import) else getattr(node, "name", "")
