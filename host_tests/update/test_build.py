@@ -55,6 +55,13 @@ def test_web_files_are_gzipped_and_microdot_brings_its_licence():
     assert b"Miguel Grinberg" in members["microdot-LICENSE.txt"]
 
 
+def test_the_forms_get_the_schema_of_the_checkout_that_is_built(tmp_path):
+    edit = ("firmware/app/settings/schema.py", "Slave ID", "Station")
+    members = bundle.unpack(bundle.build(copy_source(tmp_path, edit)))
+    entries = json.loads(gzip.decompress(members["web/schema.json.gz"]))
+    assert {entry["key"]: entry["label"] for entry in entries}["modbus.id"] == "Station"
+
+
 def test_the_version_comes_from_the_checkout_or_else_the_installed_package(tmp_path):
     checkout = copy_source(tmp_path)
     assert bundle.describe(bundle.build(checkout))["version"] == metadata.version("vacgauge")

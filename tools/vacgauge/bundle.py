@@ -7,6 +7,7 @@ import json
 import re
 import struct
 import subprocess
+import sys
 import tarfile
 from collections.abc import Iterable, Iterator
 from functools import cache
@@ -31,6 +32,12 @@ BLOCK_SIZE = 4096
 _VERSION = re.compile(r"[0-9A-Za-z][0-9A-Za-z.+_-]{0,31}")
 _NAME = re.compile(r"[0-9A-Za-z_./-]{1,45}")
 _INDEX_ENTRY = struct.Struct("<48s4sII")
+_PRINT_SCHEMA = """
+import json, sys
+sys.path[:0] = sys.argv[1:]
+from app.settings.describe import describe
+print(json.dumps(list(describe()), separators=(",", ":")), end="")
+"""
 
 
 def build(source: Path = ROOT, version: "str | None" = None) -> bytes:
@@ -47,6 +54,7 @@ def build(source: Path = ROOT, version: "str | None" = None) -> bytes:
         "loader.mpy": _compile("loader.py", (source / "firmware" / "loader.py").read_bytes()),
         "modules.bin": _join(modules(source)),
         "microdot-LICENSE.txt": _microdot_licence(),
+        "web/schema.json.gz": _gzip(_schema(source)),
     }
     for name, content in _read(source / "web", "**/*"):
         files[f"web/{name}.gz"] = _gzip(content)
@@ -166,6 +174,17 @@ def _join(found: dict[str, bytes]) -> bytes:
         index += _INDEX_ENTRY.pack(stem, suffix, offset if path in found else 0, len(content))
         offset += len(content)
     return index + b"".join(found.get(path, b"") for path in paths)
+
+
+def _schema(source: Path) -> bytes:
+    """The settings for the pages' forms, from the checkout being built rather than from ours."""
+    paths = [str(source / "firmware"), str(source / "lib")]
+    command = [sys.executable, "-I", "-S", "-B", "-c", _PRINT_SCHEMA, *paths]
+    result = subprocess.run(command, capture_output=True, timeout=60)
+    if result.returncode:
+        cause = result.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise UserError(f"the settings schema in {source} does not load: {cause}")
+    return result.stdout
 
 
 def _microdot_licence() -> bytes:
