@@ -1,4 +1,4 @@
-// Forms, built from the device's own schema. An element's data-keys names the settings that go
+// Forms, built from the settings' schema. An element's data-keys names the settings that go
 // in it; a name ending in * takes all that match and have no place yet.
 
 import { $, insist, make, sentence } from "/common.js";
@@ -101,7 +101,7 @@ export const field = (key) => fields.get(key);
 const fieldsIn = (form) => [...fields.values()].filter(({ element }) => form.contains(element));
 
 export async function loadSettings() {
-  [schema] = await Promise.all([insist("/api/schema"), refresh()]);
+  [schema] = await Promise.all([insist("/schema.json"), refresh()]);
 }
 
 // Shows what the device holds, except in fields being edited. Those of a saved form are shown too.

@@ -52,7 +52,7 @@ def test_the_trend_holds_one_value_a_second(board, http):
 
 def test_nothing_readable_holds_a_secret(http):
     assert not {"password", "ap.password", "wifi.password"} & set(http.get("/api/config").json())
-    for path in ("config", "schema", "device", "wifi", "backup", "events", "session"):
+    for path in ("config", "device", "wifi", "backup", "events", "session"):
         text = http.get(f"/api/{path}").text
         assert "a secret key" not in text
         assert "sha256" not in text

@@ -176,7 +176,7 @@ def test_every_setting_has_a_field_and_the_plcs_lock_is_shown(phone, make_board)
         phone.goto(board.url + path)
         phone.locator("[aria-describedby]").first.wait_for()
         offered |= set(phone.locator("[name]").evaluate_all("all => all.map(each => each.name)"))
-    keys = {setting["key"] for setting in client(board).get("/api/schema").json()}
+    keys = {setting["key"] for setting in client(board).get("/schema.json").json()}
     assert {key[4:] for key in keys - offered} == {"cal_offset", "cal_gain"}
 
     assert not board.modbus().write_register(LOCK, 1).isError()

@@ -1,6 +1,5 @@
 """Whatever a client sends or fails to send, the server answers the next one."""
 
-import gzip
 import socket
 import struct
 import threading
@@ -8,7 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from host_tests.support.board import shipped_bundle
 from host_tests.web.support import TABLE, client, connect, head, read_reply, refusal
+from vacgauge import bundle
 from vacgauge.source import ROOT
 
 BOARD_SETTINGS = {"modbus.baud": 115200, "ch1.low": 1, "ch1.high": 5, "ch1.filter_ms": 0}
@@ -36,8 +37,9 @@ def test_a_page_is_sent_once_and_then_revalidated_by_build(http, path):
 
 
 def test_all_pages_together_stay_under_30_kb_and_need_no_internet():
+    shipped = bundle.unpack(shipped_bundle())
+    assert 0 < sum(len(shipped[name]) for name in shipped if name.startswith("web/")) < 30_000
     files = [path.read_bytes() for path in (ROOT / "web").iterdir()]
-    assert sum(len(gzip.compress(content)) for content in files) < 30_000
     assert not any(b"https://" in content or b'="//' in content for content in files)
 
 
@@ -140,7 +142,7 @@ def test_eight_hammering_clients_cost_no_poll_and_no_relay_switch(board, http):
         statuses = []
         with client(board) as own:
             while not stop.is_set():
-                for path in (*PAGES, "/common.js", "/api/status", "/api/schema"):
+                for path in (*PAGES, "/common.js", "/api/status", "/api/backup"):
                     statuses.append(own.get(path).status_code)
         return set(statuses)
 

@@ -8,7 +8,7 @@ from app import events
 from app.errors import Refusal
 
 if False:  # types only
-    from collections.abc import Iterator
+    from collections.abc import Iterable, Iterator
     from typing import Any
 
     from app.controller import Controller
@@ -22,17 +22,14 @@ def streamed(pieces: "Any", kind: str = "application/json", name: str = "") -> R
     return Response(pieces, 200, headers)
 
 
-def json_list(entries: "Any") -> Response:
+def json_list(entries: "Iterable[Any]") -> Response:
     def pieces() -> "Iterator[str]":
         piece = "["
-        try:
-            for index, entry in enumerate(entries):
-                piece += ("," if index else "") + json.dumps(entry)
-                if len(piece) > 128:
-                    yield piece
-                    piece = ""
-        finally:
-            entries.close()  # the collector would not, and it may hold a loan
+        for index, entry in enumerate(entries):
+            piece += ("," if index else "") + json.dumps(entry)
+            if len(piece) > 128:
+                yield piece
+                piece = ""
         yield piece + "]"
 
     return streamed(pieces())

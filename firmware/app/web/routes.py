@@ -16,7 +16,6 @@ if False:  # types only
 _ROUTES = """
 GET /api/config open web.settings.read
 PATCH /api/config change web.settings.change
-GET /api/schema open web.settings.schema
 GET /api/session open web.account.state
 POST /api/session open web.account.sign_in
 DELETE /api/session open web.account.sign_out

@@ -1,13 +1,12 @@
 """Routes for the settings store."""
 
 from app.transient import borrowed
-from app.web.reply import json_list, unsaved
+from app.web.reply import unsaved
 
 if False:  # types only
-    from collections.abc import Iterator
     from typing import Any
 
-    from microdot import Request, Response
+    from microdot import Request
 
     from app.controller import Controller
 
@@ -26,12 +25,3 @@ async def change(request: "Request", controller: "Controller") -> "dict[str, Any
     except OSError as error:
         raise unsaved(controller, error)
     return controller.store.public()
-
-
-async def schema(request: "Request", controller: "Controller") -> "Response":
-    def entries() -> "Iterator[dict[str, Any]]":
-        # Borrowed for as long as the reply lasts, so that overlapping replies share one copy.
-        with borrowed("app.settings.describe") as describe:
-            yield from describe.describe()
-
-    return json_list(entries())
