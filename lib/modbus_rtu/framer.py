@@ -50,11 +50,9 @@ class Framer:
         # One block, in which `shortcut_viper` finds the table and the frame from the inbox.
         self.data = bytearray(_INBOX + _LONGEST) + crc_table() + bytes(_LONGEST)
         view = memoryview(self.data)[_INBOX:]
-        self.inbox, self.table, self.frame = (
-            view[:_LONGEST],
-            view[_LONGEST:-_LONGEST],
-            view[-_LONGEST:],
-        )
+        self.inbox = view[:_LONGEST]
+        self.table = view[_LONGEST:-_LONGEST]
+        self.frame = view[-_LONGEST:]
         self.pending = 0  # bytes kept because a frame may yet come of them
         self._starts = bytearray(_INBOX + _LONGEST + 1)  # 1 where a frame may begin
 
@@ -114,9 +112,8 @@ class Framer:
         length = self._by_crc(at, end)
         # Noise must not keep a reply waiting, so only a function that exists is waited for.
         function = data[at + 1]
-        exists = (
-            20 <= function <= 24 or function == 43 or 65 <= function <= 72 or 100 <= function <= 110
-        )
+        exists = function == 43 or 20 <= function <= 24
+        exists = exists or 65 <= function <= 72 or 100 <= function <= 110  # the vendors' own
         return length or (_UNFINISHED if exists and patient and size <= _LONGEST else _NOTHING)
 
     def _measure_own(self, at: int, end: int, patient: bool) -> int:

@@ -15,6 +15,10 @@ try:
     from modbus_rtu.shortcut_viper import receiver
 except (ImportError, SyntaxError, ValueError):
     receiver = None  # type: ignore[assignment]
+try:
+    from micropython import heap_lock, heap_unlock
+except ImportError:
+    heap_lock = heap_unlock = int  # type: ignore[assignment]
 
 # Words of `Slave.state`, which `shortcut_viper` shares. The counters wrap at 2**30.
 REQUESTS = const(0)  # whole requests to our ID
@@ -76,6 +80,7 @@ class Slave:
         # Anything else happened that needs a look at `reply_length`, `writes` or `occupied`.
         self.on_change: Callable[[int], object]
         # Whether a copy of our last reply, this long, is too early to be a repeated request.
+        # This one must not allocate.
         self.hears_itself: Callable[[int], object]
         self.on_reply = self.on_change = self.hears_itself = lambda _: False
 
@@ -101,10 +106,10 @@ class Slave:
         if count + framer.pending > 1 or framer.inbox[0] not in STRAYS:
             state[_READY] = 0
         length = count if idle and count < 256 and not framer.pending else 0
-        framer.feed(count, True, True)
+        self._feed(count, True, True)
         while count == 256:
             count = stream.readinto(framer.inbox) or 0
-            framer.feed(count, False, True)
+            self._feed(count, False, True)
         state[_OCCUPIED] = framer.pending or state[_READY]
         if length != self._length or state[_READY] <= _OWED:
             self.on_change(0)
@@ -117,7 +122,7 @@ class Slave:
 
     def settle(self) -> None:
         """Stop waiting for the rest of a frame, or for an echo. This can make a reply ready."""
-        self._framer.feed(0, False, False)
+        self._feed(0, False, False)
         self.state[_ECHO] = 0
         self.state[_OCCUPIED] = self.state[_READY]
 
@@ -181,7 +186,11 @@ class Slave:
             self._echoed = length == state[_ECHO] and data[at + 1] not in (6, 8)
         elif last or not unit:
             copy(self.frame, 0, data, at, length - 2)
-            self._serve(unit, length - 2)
+            heap_unlock()  # A map may allocate, and a write does.
+            try:
+                self._serve(unit, length - 2)
+            finally:
+                heap_lock()
         else:
             self.count(REQUESTS)
         state[_ECHO] = 0
@@ -193,6 +202,15 @@ class Slave:
             if self._framer.data[at + index] != self.frame[index]:
                 return 0
         return length if length and (self._echoed or self.hears_itself(length)) else 0
+
+    def _feed(self, count: int, after_silence: bool, patient: bool) -> None:
+        # A function with many variables searches the heap for room for them at each call,
+        # which is slow and can start a collection. With the heap locked it uses the stack.
+        heap_lock()
+        try:
+            self._framer.feed(count, after_silence, patient)
+        finally:
+            heap_unlock()
 
     def _serve(self, unit: int, length: int) -> None:
         frame = self.frame

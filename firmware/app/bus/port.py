@@ -226,17 +226,17 @@ class Port:
         return True
 
     def _finish(self) -> None:
-        uart = self._uart
-        on_time = not uart.txdone()
+        # Like `_send`, small enough for the stack: taking from the heap could start a collection.
+        on_time = not self._uart.txdone()
         try:
-            uart.flush()
+            self._uart.flush()
         except OSError:
             pass  # It has waited twice as long as any reply takes.
         self._drive(0)
         self._busy &= ~_SENDING
         self._heard = ticks_us()
         if on_time:
-            self._echoing = uart.any() > 2  # more than stray bytes
+            self._echoing = self._uart.any() > 2  # more than stray bytes
         if self._configure:
             self._kick()
 
