@@ -53,4 +53,5 @@ def _drop_constructors(controller: Controller) -> None:
     parts = (controller, controller.hold, controller.store, controller.events)
     measuring = (meter, meter.trend, meter.channels[0], meter.channels[0].rule)
     for part in parts + measuring + (bus, bus.slave, bus.registers):
-        del type(part).__init__
+        # Not `del`, after which MicroPython's table still points to the code.
+        type(part).__init__ = None  # type: ignore[misc]
