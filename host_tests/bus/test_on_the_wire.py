@@ -6,7 +6,7 @@ import threading
 import pytest
 
 from host_tests.bus import wire
-from host_tests.bus.frames import BAUD_RATES, POLL, PRESSURES, WRITE, WRITTEN, write, written
+from host_tests.bus.frames import BAUD_RATES, POLL, PRESSURES, WRITE, WRITTEN, frame, write, written
 from host_tests.bus.scripts import Expect, pause
 from host_tests.bus.situations import ANSWERED, COMPARED, REPORTED
 from vacgauge.http import Device
@@ -31,6 +31,14 @@ def line(make_module_board):
 def test_the_board_does_right_and_stays_healthy_when(line, name):
     heard, wanted = wire.play(*line, [*SITUATIONS[name], 10, *ANSWERED])
     assert heard == wanted
+
+
+def test_on_a_line_that_echoes_a_single_register_write_is_answered_once(make_board):
+    port = make_board({"modbus.map": "extended"}, echo=True).serial()
+    request = frame("01 06 0C 1C 00 00")  # the unit
+    for _ in range(3):
+        assert wire.ask(port, request, 8) == request
+        assert wire.is_silent(port, b"")
 
 
 @pytest.mark.parametrize("baud", BAUD_RATES)

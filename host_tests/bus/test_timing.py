@@ -64,6 +64,11 @@ def test_a_flash_write_at_any_moment_waits_for_the_reply_or_the_reply_for_it():
         assert_de_fits(reply)
 
 
+def test_routine_collections_are_off_while_a_reply_is_sent_and_only_then():
+    for result in play_all([(ANSWERED, line) for line in LINES]):
+        assert (result["sent"][0]["threshold"], result["threshold"]) == (-1, 1 << 22)
+
+
 def test_an_unannounced_collection_of_2_ms_in_mid_reply_does_not_move_de():
     script = [step for ms in range(80) for step in (POLL, stall(ms / 4, 2), Expect(PRESSURES), 30)]
     for _, _, reply in exchanges(script):

@@ -18,7 +18,7 @@ except (ImportError, SyntaxError, ValueError):
 try:
     from micropython import heap_lock, heap_unlock
 except ImportError:
-    heap_lock = heap_unlock = int  # type: ignore[assignment]
+    heap_lock = heap_unlock = int
 
 # Words of `Slave.state`, which `shortcut_viper` shares. The counters wrap at 2**30.
 REQUESTS = const(0)  # whole requests to our ID

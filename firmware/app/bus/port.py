@@ -5,6 +5,7 @@ ask for `_advance` to be scheduled.
 """
 
 import asyncio
+from gc import threshold
 from sys import print_exception
 from time import sleep_ms, sleep_us, ticks_add, ticks_diff, ticks_us
 
@@ -54,6 +55,7 @@ class Port:
         slave.hears_itself = self._hears_itself
         self._step = self._advance  # bound once, since binding allocates
         self._wake = asyncio.ThreadSafeFlag()
+        self._threshold: Any = threshold()
         self._busy = _HELD
         self._stale = self._echoing = False
         self._heard = self._started = ticks_us()
@@ -218,6 +220,7 @@ class Port:
         lead_ms = length * self._char_us // 1000 - _FLUSH_MS
         self._timer.init(mode=_ONE_SHOT, period=lead_ms if lead_ms > 0 else 1, callback=self._step)
         self._busy = length
+        threshold(-1)  # A routine collection now would keep that timer waiting.
         self._drive(1)
         self._started = ticks_us()
         self._uart.write(self._frame, length)
@@ -234,6 +237,7 @@ class Port:
             pass  # It has waited twice as long as any reply takes.
         self._drive(0)
         self._busy &= ~_SENDING
+        threshold(self._threshold)
         self._heard = ticks_us()
         if on_time:
             self._echoing = self._uart.any() > 2  # more than stray bytes

@@ -1,5 +1,6 @@
 """Plays the scripts of `host_tests.bus.scripts` on the simulated clock. JSON in, JSON out."""
 
+import gc
 import json
 import random
 import sys
@@ -13,6 +14,7 @@ _TIMEOUT_US = 700_000
 
 def play(steps, settings, extras):
     random.seed(len(steps))
+    gc.threshold(1 << 22)
     rig = Rig(settings, extras=extras)
     line = rig.line
     silence_us = 1750 if line.baud > 19200 else 38_500_000 // line.baud
@@ -48,6 +50,7 @@ def play(steps, settings, extras):
         "driving": line.raised is not None,
         "longest_drive_us": line.longest_drive_us,
         "callbacks": clock.callbacks,
+        "threshold": gc.threshold(),
         "saves": rig.saves,
         "line": [line.baud, line.parity, line.stop],
         "report": diagnosis.report(rig.port),

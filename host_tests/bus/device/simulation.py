@@ -4,13 +4,14 @@ Time passes only where the firmware waits or the test says so, which makes every
 The idle interrupt comes one to two idle periods after the last byte, as on the ESP32.
 """
 
+import gc
 import random
 from struct import pack
 
 from app.bus import port
 from modbus_rtu.extra_functions import install
 
-_TICKS = 1 << 30
+_TICKS_MASK, _TICKS_HALF = 0x3FFFFFFF, 0x20000000
 _QUEUE_DEPTH = 8
 DEFAULTS = {
     "modbus.id": 1,
@@ -28,20 +29,20 @@ class Clock:
 
     def reset(self, wrap_after_us):
         self.now = self.callbacks = 0
-        self.offset = _TICKS - wrap_after_us
+        self.wrap_after_us = wrap_after_us
         self.scheduled = []
         self.sources = []  # each has due() and fire()
         self.tasks = []  # [when, coroutine or function]
         self.in_callback = False
 
     def ticks_us(self):
-        return (self.now + self.offset) % _TICKS
+        return (self.now - self.wrap_after_us) & _TICKS_MASK
 
     def ticks_add(self, ticks, delta):
-        return (ticks + delta) % _TICKS
+        return (ticks + delta) & _TICKS_MASK
 
     def ticks_diff(self, later, earlier):
-        return (later - earlier + _TICKS // 2) % _TICKS - _TICKS // 2
+        return (((later - earlier) & _TICKS_MASK) ^ _TICKS_HALF) - _TICKS_HALF
 
     def sleep_us(self, duration):
         if self.in_callback:
@@ -223,7 +224,7 @@ class Line:
         self.busy_until = clock.now + length * self.char_us
         data = bytes(buffer[:length])
         reply = {"data": data, "start": clock.now, "end": self.busy_until, "baud": self.baud}
-        reply["raised"] = self.raised
+        reply["raised"], reply["threshold"] = self.raised, gc.threshold()
         self.sent.append(reply)
         if self.echo:
             self.carry(clock.now, data)
