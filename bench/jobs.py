@@ -5,6 +5,9 @@ import json
 import re
 import struct
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from http.client import HTTPConnection, HTTPException
+from urllib.parse import urlsplit
 
 from pymodbus.client import ModbusTcpClient
 
@@ -16,13 +19,13 @@ from vacgauge.sim import VirtualBoard
 # What each page's scripts ask for as it opens.
 _EVERY_PAGE = ["status", "session", "device"]
 PAGES = {
-    "/": [*_EVERY_PAGE, "schema", "config", "channels/1/trend", "channels/2/trend"],
-    "/system": [*_EVERY_PAGE, "schema", "config", "events", "bus"],
-    "/wifi": [*_EVERY_PAGE, "schema", "config", "wifi"],
+    "/": [*_EVERY_PAGE, "config", "channels/1/trend", "channels/2/trend"],
+    "/system": [*_EVERY_PAGE, "config", "events", "bus"],
+    "/wifi": [*_EVERY_PAGE, "config", "wifi"],
     "/update": [*_EVERY_PAGE, "update", "wifi"],
 }
 _BROWSER_CONNECTIONS = 6
-_ASSET = re.compile(rb'"(/\w+\.(?:js|css))"')
+_ASSET = re.compile(rb'"(/\w+\.(?:js|css|json))"')
 
 
 def load_page(controller: Device, page: str) -> None:
@@ -31,9 +34,23 @@ def load_page(controller: Device, page: str) -> None:
         loaded, wanted = set(), {page}
         while wanted:
             loaded |= wanted
-            text = b"".join(map(gzip.decompress, pool.map(controller.get, wanted)))
+            text = b"".join(pool.map(partial(_file, controller.url), wanted))
             wanted = {name.decode() for name in _ASSET.findall(text)} - loaded
         list(pool.map(controller.get, [f"/api/{route}" for route in PAGES[page]]))
+
+
+def _file(url: str, path: str) -> bytes:
+    connection = HTTPConnection(urlsplit(url).netloc, timeout=120)
+    try:
+        connection.request("GET", path)
+        response = connection.getresponse()
+        if response.status != 200:
+            raise RuntimeError(f"{path} was answered with status {response.status}")
+        return gzip.decompress(response.read())
+    except HTTPException as error:
+        raise RuntimeError(f"{path} arrived damaged: {error!r}") from None
+    finally:
+        connection.close()
 
 
 def load_pages(board: VirtualBoard) -> None:

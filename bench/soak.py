@@ -66,7 +66,7 @@ class Disturber:
         try:
             jobs.load_page(device(self.board), page)
             self.pages += 1
-        except UserError as error:
+        except (UserError, RuntimeError, OSError) as error:
             self.master.failures.append(f"page {page}: {error}")
 
     def _has_rejoined(self) -> bool:

@@ -25,9 +25,11 @@ def bind(registers: "ExtendedMap") -> None:
     rows = _rows(registers)
     # Only now, since the table and the schema are too large to be in the heap together.
     with borrowed("app.settings.schema") as schema:
+        lists: dict[Any, Any] = {}  # both channels share one of each
         for row in rows.values():
             if row[0] == "enum":
-                row[2] = schema.find(row[3])[3]
+                choices = schema.find(row[3])[3]
+                row[2] = lists.setdefault(choices, choices)
     starts = sorted(rows)
     registers.starts = array("H", starts)
     registers.kinds, registers.roles, registers.holders, registers.keys = (
