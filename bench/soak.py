@@ -84,7 +84,10 @@ class Disturber:
 
 def bus_counters(board: VirtualBoard) -> dict[str, int]:
     metrics = device(board).get("/metrics").decode()
-    return {name: int(n) for name, n in re.findall(r"^vacgauge_modbus_(\w+)_total (\d+)$", metrics, re.M)}
+    return {
+        name: int(n)
+        for name, n in re.findall(r"^vacgauge_modbus_(\w+)_total (\d+)$", metrics, re.M)
+    }
 
 
 def soak(board: VirtualBoard, master: Master, polls: int) -> Disturber:

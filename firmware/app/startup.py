@@ -24,6 +24,8 @@ _COLLECT_EVERY_BYTES = const(8192)
 def run(slot: str, watchdog: "WDT") -> None:
     """Ends only by a reset or by raising, and always with the outputs released."""
     gc.threshold(_COLLECT_EVERY_BYTES)
+    with borrowed("app.all_names"):
+        watchdog.feed()
     _load(_BASE, watchdog)
     try:
         # The radio takes its buffers now: a heap that has grown may leave no RAM for them.
@@ -67,7 +69,8 @@ def _load(names: "tuple[str, ...]", watchdog: "WDT") -> None:
 
 async def _serve(controller: "Controller", name: str, function: str) -> None:
     # Imported here, so that a service that cannot even load takes nothing else with it.
-    gc.collect()
+    with controller.hold:
+        gc.collect()
     with borrowed(name) as module:
         controller.feed()
         await getattr(module, function)(controller)

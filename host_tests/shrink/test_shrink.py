@@ -7,8 +7,10 @@ import mpy_cross
 import pytest
 
 from host_tests.support import micropython
-from vacgauge.shrink import shrunk
+from vacgauge import bundle
+from vacgauge.shrink import ALL_NAMES, shrunk
 from vacgauge.shrink.library import UNUSED, without_unused
+from vacgauge.shrink.mpy import Module
 from vacgauge.shrink.names import short_names
 from vacgauge.source import ROOT
 
@@ -122,3 +124,17 @@ def test_the_firmware_uses_nothing_that_is_left_out_of_microdot():
                 assert node.attr not in left_out.get(ast.unparse(node.value), ()), path
             elif isinstance(node, ast.ImportFrom) and node.module == "microdot":
                 assert not {alias.name for alias in node.names} & set(UNUSED[""].split()), path
+
+
+def test_a_module_is_written_as_it_was_read():
+    for path, compiled in bundle.modules().items():
+        assert not path.endswith(".mpy") or Module.read(compiled).written() == compiled
+
+
+def test_one_module_holds_every_name_and_they_fit_six_pools():
+    modules = bundle.modules()
+    held = set(Module.read(modules[ALL_NAMES]).names)
+    assert held > {n for n in Module.read(modules["app/web/site.mpy"]).names if isinstance(n, str)}
+    assert "/m/app/web/site.mpy" in held
+    # The pools hold 1260 beside those in the ESP32's ROM. A seventh would take 9 kB.
+    assert len(held) < 1400
