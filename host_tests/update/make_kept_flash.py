@@ -30,7 +30,8 @@ SETTINGS = {
 
 
 def main():
-    target = KEPT / f"{bundle.describe(shipped_bundle())['version']}.img.xz"
+    version = bundle.describe(shipped_bundle())["version"]
+    target = KEPT / f"{version}.img.xz"
     if target.exists():
         raise SystemExit(f"{target} is kept already")
     with TemporaryDirectory() as folder:
@@ -41,16 +42,16 @@ def main():
             board.wait_until(lambda: "Head 2" in logged(board))
             upload(board, shipped_bundle())
             wait_for(board, lambda state: state["slot"] == "b" and not state["trial"])
-            board.wait_until(lambda: is_saved(board, shipped_bundle()))
+            board.wait_until(lambda: is_saved(board, version))
         KEPT.mkdir(exist_ok=True)
         target.write_bytes(lzma.compress(board.flash.read_bytes()))
     print(f"{target}: {target.stat().st_size} bytes")
 
 
-def is_saved(board, installed):
+def is_saved(board, version):
     """Whether the event of the update, which names its version, has reached the flash."""
     with image.mounted(board.flash) as files:
-        return bundle.describe(installed)["version"].encode() in image.read(files, "/data/events")
+        return version.encode() in image.read(files, "/data/events")
 
 
 if __name__ == "__main__":

@@ -67,6 +67,7 @@ def modules(source: Path = ROOT) -> dict[str, bytes]:
     sources = {"microdot.py": without_unused(Path(str(core)).read_bytes())}
     sources |= _read(source / "firmware", "app/**/*.py")
     sources |= _read(source / "lib", "*/**/*.py")
+    sources.pop("app/settings/describe.py", None)  # Its output ships instead, as schema.json.
     found = {}
     for name, content in sources.items():
         if name.endswith("_viper.py"):
