@@ -23,14 +23,16 @@ def test_with_45_ms_erases_every_poll_is_answered_within_500_ms(make_board, make
     master, content = board.modbus(timeout=10), make()
     board.record()
     events = []
+    under_way = board.state()["flash_writes"] + 50
     with ThreadPoolExecutor() as pool:
         # The last byte is held back, so that the restart is not part of this.
         connection = begin_upload(board, content, 0)
         sending = pool.submit(connection.sendall, content[:-1])
         writes, quiet_polls, polls = 0, 0, 0
-        while quiet_polls < 10 or not sending.done():
+        while writes < under_way or quiet_polls < 10 or not sending.done():
             assert not master.read_holding_registers(3000, count=4).isError()
             polls += 1
+            assert polls < 5000, "the upload does not advance"
             events += board.record("rx", "tx", "relay")
             before, writes = writes, board.state()["flash_writes"]
             quiet_polls = quiet_polls + 1 if writes == before else 0
@@ -49,28 +51,27 @@ def test_with_45_ms_erases_every_poll_is_answered_within_500_ms(make_board, make
 
 
 @pytest.mark.parametrize(
-    "make",
-    [lambda: bundle.pack({"big": bytes(400_000)}, "2"), lambda: app_image(1_000_000)],
+    ("make", "few", "many"),
+    [
+        (lambda: bundle.pack({"big": bytes(400_000)}, "2"), 150, 2800),
+        (lambda: app_image(1_000_000), 30, 1150),
+    ],
     ids=["bundle", "runtime"],
 )
-def test_heap_use_does_not_grow_with_the_file(make_board, make):
+def test_heap_use_does_not_grow_with_the_file(make_board, make, few, many):
+    """`few` and `many` are the flash operations near the start and near the end."""
     board, content = make_board(), make()
 
-    def live_once_stalled():
-        readings = [None]
+    start = board.state()["flash_writes"]
 
-        def is_steady():
-            readings.append((board.control("heap")["live"], board.state()["flash_writes"]))
-            return len(readings) > 4 and len({writes for _, writes in readings[-4:]}) == 1
+    def live_after(flash_writes):
+        board.wait_until(lambda: board.state()["flash_writes"] > start + flash_writes, timeout=60)
+        return min(board.control("heap")["live"] for _ in range(4))
 
-        board.wait_until(is_steady)
-        return min(live for live, _ in readings[-4:])
-
-    with begin_upload(board, content, 20_000) as connection:
-        early, writes = live_once_stalled(), board.state()["flash_writes"]
-        connection.sendall(content[20_000:-20_000])
-        late = live_once_stalled()
-        assert board.state()["flash_writes"] > writes + 300
+    with begin_upload(board, content, 30_000) as connection:
+        early = live_after(few)
+        connection.sendall(content[30_000:-20_000])
+        late = live_after(many)
     print(f"live heap: {early} bytes near the start, {late} near the end")
     # The collector is conservative, and may hold on to a few pieces of garbage.
     assert late - early < 8192
