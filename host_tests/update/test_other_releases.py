@@ -1,6 +1,11 @@
 """What one release leaves in flash, another must keep."""
 
-from host_tests.update.devices import client, confirmed, upload
+import lzma
+
+import pytest
+
+from host_tests.update import make_kept_flash as kept
+from host_tests.update.devices import client, confirmed, logged, upload
 from host_tests.update.sources import quick
 
 SCHEMA = "firmware/app/settings/schema.py"
@@ -31,3 +36,24 @@ def test_settings_of_a_newer_version_survive_a_rollback_and_the_next_update(make
     config = device.get("/api/config")
     expected = {"lamp": 7, "ch2.filter_ms": 8000, "ch2.gauge": "tpr280", "modbus.id": 3}
     assert {key: config[key] for key in expected} == expected
+
+
+def test_an_image_of_the_first_release_is_kept():
+    assert (kept.KEPT / "1.0.0.img.xz").is_file()
+
+
+@pytest.mark.parametrize("path", sorted(kept.KEPT.glob("*.img.xz")), ids=lambda path: path.name)
+def test_a_kept_flash_image_takes_this_release_and_loses_nothing(make_board, path):
+    board = make_board(flash=lzma.decompress(path.read_bytes()), password=kept.PASSWORD)
+    # The old updater receives it, and the old launcher starts it.
+    upload(board, quick("today"))
+    confirmed(board, "today")
+
+    config = client(board).get("/api/config")
+    assert {key: config[key] for key in kept.SETTINGS} == pytest.approx(kept.SETTINGS)
+    assert config["ch1.gauge"] == "custom"
+    board.control("volts 1 5")
+    board.wait_until(lambda: board.pressures()[0] == pytest.approx(100, rel=0.005))
+    board.wait_until(lambda: board.state()["relays"] == [True, True])
+    assert "Head 2" in logged(board)
+    client(board).send("PATCH", "/api/config", {"unit": "Torr"})
