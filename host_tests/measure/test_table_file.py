@@ -85,6 +85,7 @@ REFUSED = {
 
 _RECEIVE = """
 import asyncio, io
+from app.controller import Hold
 from app.errors import Refusal
 from app.measure import upload
 from vacuum import rows
@@ -98,7 +99,7 @@ class Stream:
 
 for content in contents:
     try:
-        table, notes = asyncio.run(upload.receive(Stream(content), len(content) + missing))
+        table, notes = asyncio.run(upload.receive(Stream(content), len(content) + missing, Hold()))
         points = [(float(f"{v:.6f}"), float(f"{p:.6g}")) for v, p in rows.points(table) if p]
         see({"points": points, "notes": notes, "count": len(points), "range": table.range()})
     except Refusal as refusal:

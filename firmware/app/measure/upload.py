@@ -11,6 +11,7 @@ from vacuum.table_file import MAX_BYTES, TableFileError
 if False:  # types only
     from typing import Any
 
+    from app.controller import Hold
     from vacuum.table import Table
     from vacuum.table_file.sheet import Sheet
 
@@ -18,21 +19,21 @@ if False:  # types only
 _PIECE = const(256)
 
 
-async def receive(stream: "Any", length: int) -> "tuple[Table, list[str]]":
+async def receive(stream: "Any", length: int, hold: "Hold") -> "tuple[Table, list[str]]":
     """The table in `length` bytes of a stream, and sentences on what was assumed."""
     if length > MAX_BYTES:
         raise Refusal(f"A table file may have up to {MAX_BYTES // 1024} kB", 413)
     try:
-        sheet = await _read(stream, length)
-        columns, notes = _load("meaning").decide(sheet)
+        sheet = await _read(stream, length, hold)
+        columns, notes = _load("meaning", hold).decide(sheet)
         del sheet
-        return _load("points").build(*columns), notes
+        return _load("points", hold).build(*columns), notes
     except TableFileError as error:
         raise Refusal(str(error))
 
 
-async def _read(stream: "Any", length: int) -> "Sheet":
-    reader = _load("reader").Reader(lambda: _load("header"))
+async def _read(stream: "Any", length: int, hold: "Hold") -> "Sheet":
+    reader = _load("reader", hold).Reader(lambda: _load("header", hold))
     buffer = bytearray(_PIECE)
     while count := await stream.readinto(buffer):
         reader.feed(bytes(buffer[:count]))
@@ -42,8 +43,9 @@ async def _read(stream: "Any", length: int) -> "Sheet":
     return reader.finish()  # type: ignore[no-any-return]
 
 
-def _load(step: str) -> "Any":
+def _load(step: str, hold: "Hold") -> "Any":
     """A module that lasts only as long as it is used."""
-    gc.collect()  # The room of the step before is needed in one piece.
+    with hold:
+        gc.collect()  # The room of the step before is needed in one piece.
     with borrowed("vacuum.table_file." + step) as module:
         return module

@@ -20,8 +20,11 @@ async def download(request: "Request", controller: "Controller", index: int) -> 
     table = controller.meter.channels[index].table
     if table is None:
         raise Refusal(f"channel {index + 1} has no gauge, and so no table", 404)
-    pairs = rows.rows(table) if request.path.endswith("/rows") else rows.points(table)
-    return streamed(rows.csv(pairs), "text/csv", f"channel-{index + 1}.csv")
+    pairs = rows.rows if request.path.endswith("/rows") else rows.points
+    response = streamed(rows.csv(pairs(table)), "text/csv", f"channel-{index + 1}.csv")
+    # Without its length, a download that was cut short would pass for a shorter table.
+    response.headers["Content-Length"] = str(sum(len(line) for line in rows.csv(pairs(table))))
+    return response
 
 
 def describe(table: "Table", notes: "list[str]") -> "Response":

@@ -11,11 +11,11 @@ if False:  # types only
 
 
 async def preview(request: "Request", controller: "Controller", index: int) -> "Any":
-    return _describe(*await _receive(request))
+    return _describe(*await _receive(request, controller))
 
 
 async def upload(request: "Request", controller: "Controller", index: int) -> "Any":
-    table, notes = await _receive(request)
+    table, notes = await _receive(request, controller)
     prefix = f"ch{index + 1}."
     try:
         with borrowed("app.measure.tables") as tables:
@@ -32,9 +32,9 @@ async def upload(request: "Request", controller: "Controller", index: int) -> "A
         return _describe(tables.uploaded(controller, index), notes)
 
 
-async def _receive(request: "Request") -> "Any":
+async def _receive(request: "Request", controller: "Controller") -> "Any":
     with borrowed("app.measure.upload") as module:
-        return await module.receive(request.stream, request.content_length)
+        return await module.receive(request.stream, request.content_length, controller.hold)
 
 
 def _describe(table: "Any", notes: "list[str]") -> "Any":
