@@ -216,7 +216,8 @@ def _gzip(content: bytes) -> bytes:
 @cache
 def _compile(name: str, source: bytes, *options: str) -> bytes:
     """The source goes in through a pipe, so no path of the host reaches the result."""
-    command = [mpy_cross.mpy_cross, *options, "-s", name, "-"]
+    # -O3 leaves out line numbers, which would take 3 kB of the heap.
+    command = [mpy_cross.mpy_cross, "-O3", *options, "-s", name, "-"]
     result = subprocess.run(command, input=source, capture_output=True, timeout=60)
     if result.returncode:
         lines = result.stderr.decode(errors="replace").strip().splitlines()

@@ -37,7 +37,7 @@ class Meter:
         self._events = controller.events
         self._timer = hardware.measure_timer
         self._callback = self._sample  # Binding a method allocates, so do it once.
-        self._running = self._configured = False
+        self._running = self._configured = self._paused = False
         self._index = self._failures = self._rest = self._samples_at_tick = 0
         self._second = ticks_ms()
         self._taken_at = [self._second] * 2
@@ -60,13 +60,15 @@ class Meter:
         """Take the settings as they are now. If memory is short, `tick` tries again."""
         try:
             with borrowed("app.measure.setup") as setup:
-                tables = setup.load_tables(self._store, self._events)
-                self._configured = False  # No sample may meet half of the new constants.
-                setup.configure(self.channels, tables, self._store, self._converter)
-                self._configured = True
+                # One after the other, so that the heap holds one old table too many at most.
+                for index, channel in enumerate(self.channels):
+                    table = setup.load_table(self._store, index)
+                    self._paused = True  # No sample may meet half of the new constants.
+                    setup.configure(channel, index, table, self._store, self._converter)
+                    self._paused = False
+                setup.report_damage(self.channels, self._store, self._events)
+            self._configured = True
         except MemoryError:
-            self._configured = False
-        except ImportError:  # A full heap can make a module look missing.
             self._configured = False
 
     def tick(self) -> None:
@@ -122,7 +124,7 @@ class Meter:
         if self._failures:
             self._failures = 0
             self._events.set(events.CONVERTER_FAULT, False)
-        if self._running and self._configured:
+        if self._running and self._configured and not self._paused:
             self._take(self._index, microvolts)
         self._index ^= 1
 

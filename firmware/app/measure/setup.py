@@ -31,27 +31,19 @@ def open_converter(hardware: "Hardware", store: "Store") -> "Converter":
     return ads1115.Converter(hardware.i2c, store["ads1115.address"])
 
 
-def load_tables(store: "Store", log: "events.Events") -> "list[Table | None]":
-    tables, damaged = [], False
-    for prefix in ("ch1.", "ch2."):
-        try:
-            tables.append(gauge.load(store.values.get, prefix, store.folder, keep=True))
-        except Refusal:
-            tables.append(None)
-            damaged = True
-    log.set(events.TABLE_DAMAGED, damaged)
-    return tables
+def load_table(store: "Store", index: int) -> "Table | None":
+    try:
+        return gauge.load(store.values.get, f"ch{index + 1}.", store.folder, keep=True)
+    except Refusal:
+        return None
+
+
+def report_damage(channels: "list[Channel]", store: "Store", log: "events.Events") -> None:
+    wanted = [store[prefix + "gauge"] != "none" for prefix in ("ch1.", "ch2.")]
+    log.set(events.TABLE_DAMAGED, wanted != [bool(channel.table) for channel in channels])
 
 
 def configure(
-    channels: "list[Channel]", tables: "list[Table | None]", store: "Store", converter: "Converter"
-) -> None:
-    for index, channel in enumerate(channels):
-        _configure(channel, index, tables[index], store, converter)
-        channel.take(channel.input, 0)  # The change shows at once.
-
-
-def _configure(
     channel: "Channel", index: int, table: "Table | None", store: "Store", converter: "Converter"
 ) -> None:
     prefix = f"ch{index + 1}."
@@ -77,6 +69,7 @@ def _configure(
     if table:
         _set_range(channel, table, channel.step * gain)
         _set_scale(channel, table, store[prefix + "gas_factor"], store["unit"])
+    channel.take(channel.input, 0)  # The change shows at once.
 
 
 def _alive(table: "Table", gain: float, offset: float) -> "tuple[float, float]":

@@ -33,7 +33,10 @@ async def receive(stream: "Any", length: int, hold: "Hold") -> "tuple[Table, lis
 
 
 async def _read(stream: "Any", length: int, hold: "Hold") -> "Sheet":
-    reader = _load("reader", hold).Reader(lambda: _load("header", hold))
+    with borrowed("vacuum.table_file.sheet") as module:
+        # The large arrays first, before the parser's code has filled the gaps.
+        sheet = module.Sheet(length)
+        reader = _load("reader", hold).Reader(sheet, lambda: _load("header", hold))
     buffer = bytearray(_PIECE)
     while count := await stream.readinto(buffer):
         reader.feed(bytes(buffer[:count]))

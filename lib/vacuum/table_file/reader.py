@@ -21,11 +21,13 @@ class Reader:
     small device can pass a function that does not keep it either.
     """
 
-    def __init__(self, load_header: "Callable[[], Any] | None" = None) -> None:
+    def __init__(
+        self, sheet: "Sheet | None" = None, load_header: "Callable[[], Any] | None" = None
+    ) -> None:
         self._load_header = load_header or _import_header
         self._header: Any = None
         self._records = Records(self._take)
-        self._sheet = Sheet()
+        self._sheet = sheet or Sheet()
         self._size = self._header_line = 0
         self._suspect: TableFileError | None = None
 

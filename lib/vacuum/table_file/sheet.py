@@ -5,17 +5,25 @@ from array import array
 from vacuum.table_file import MAX_POINTS, TableFileError
 
 if False:  # types only
+    from typing import Any
+
     from vacuum.table_file.cells import Number
     from vacuum.table_file.header import Header
 
 MAX_ROWS = MAX_POINTS + 16  # with titles, repeats and a zero-pressure row
-_FEW_ROWS = 32
+
+
+def _empty(kind: str, room: int) -> "array[Any]":
+    """MicroPython keeps the room, so that growing leaves no holes in a small heap."""
+    values = array(kind, range(room))
+    values[:] = array(kind)
+    return values
 
 
 class Column:
-    def __init__(self) -> None:
-        self.values = array("f")
-        self.doubts = bytearray()  # for each value a mark that may group thousands, or 0
+    def __init__(self, room: int) -> None:
+        self.values: array[float] = _empty("f", room)
+        self.doubts = bytearray()  # up to the last doubt: a mark that may group thousands, or 0
         self.marks = ""  # those that were certainly decimal marks
         self.error: TableFileError | None = None  # counts only if the column is used
 
@@ -26,26 +34,28 @@ class Column:
             cause = f'"{cell[:30]}" is not a number' if cell else "a value is missing"
             self.error = TableFileError(cause, line)
             return
-        if len(self.values) == _FEW_ROWS:
-            # Grow once, not bit by bit, which would leave a small heap full of holes.
-            few, self.values = self.values, array("f", range(MAX_ROWS))
-            self.values[:] = few
         value, mark, doubtful = number
-        self.values.append(value)
-        self.doubts.append(ord(mark) if doubtful else 0)
-        if not doubtful and mark not in self.marks:
+        if doubtful:
+            self.doubts += bytes(len(self.values) - len(self.doubts)) + mark.encode()
+        elif mark not in self.marks:
             self.marks += mark
+        self.values.append(value)
 
 
 class Sheet:
-    def __init__(self) -> None:
+    """Takes the room for a file of `size` bytes at once, if that is given."""
+
+    def __init__(self, size: int = 0) -> None:
+        self._room = min(size // 4, MAX_ROWS)
+        self._spare = [Column(self._room), Column(self._room)]
+        self.lines: array[int] = _empty("H", self._room)  # of each row
         self.header: Header | None = None
         self.mention: tuple[str, int] | None = None  # (unit, line), of a unit in a title
         self.skipped = 0, 0  # lines of text: how many, and the first
         self.clear()
 
     def clear(self) -> None:
-        self.lines = array("H")  # of each row
+        self.lines[:] = array("H")
         self.columns: dict[int, Column] = {}
         self.separator = ""  # known from the first row that holds only numbers
         # (cells, line): the row whose numbers reach furthest, and the shortest one set in spaces.
@@ -53,7 +63,7 @@ class Sheet:
 
     def column(self, index: int) -> Column:
         if index not in self.columns:
-            self.columns[index] = Column()
+            self.columns[index] = self._spare.pop() if self._spare else Column(self._room)
             if self.lines:
                 self.columns[index].add("", None, self.lines[0])
         return self.columns[index]

@@ -1,6 +1,6 @@
 """Makes the compiled firmware smaller in the heap, where all imported bytecode has to live.
 
-Nothing here changes what the code does, or the line numbers in a traceback.
+Nothing here changes what the code does.
 """
 
 from vacgauge.shrink import names
