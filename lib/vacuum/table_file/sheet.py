@@ -46,7 +46,7 @@ class Sheet:
     """Takes the room for a file of `size` bytes at once, if that is given."""
 
     def __init__(self, size: int = 0) -> None:
-        self._room = min(size // 4, MAX_ROWS)
+        self._room = min(size // 10, MAX_ROWS)  # a guess: the arrays can still grow
         self._spare = [Column(self._room), Column(self._room)]
         self.lines: array[int] = _empty("H", self._room)  # of each row
         self.header: Header | None = None
