@@ -25,7 +25,7 @@ def run() -> dict[str, Any]:
         image.create(board.flash, bundle.build())
         image.apply_settings(board.flash, _SETTINGS)
         with board:
-            result: dict[str, Any] = {"idle": _rates(board) | _releases(board)}
+            result: dict[str, Any] = {"idle": _rates(board) | _garbage(board) | _releases(board)}
             with hammering(board.url) as served:
                 result["hammered"] = _rates(board) | _releases(board) | {"pages": served()}
     result["instructions"] = {str(points): _instructions(points) for points in _POINTS}
@@ -56,16 +56,22 @@ def _rates(board: VirtualBoard) -> dict[str, float]:
     # Noise, so that no reading repeats the one before.
     for line in ("volts 1 4", "volts 2 7", "noise 1 0.002", "noise 2 0.002"):
         board.control(line)
-    live = board.control("heap")["live"]
     start = board.control("state")
     time.sleep(_RATE_SECONDS)
     end = board.control("state")
-    garbage = board.control("heap")["allocated"] - live
     seconds = (end["us"] - start["us"]) / 1e6
-    return {
-        "readings_per_s": (end["conversions"] - start["conversions"]) / 2 / seconds,
-        "garbage_bytes_per_s": garbage / seconds,
-    }
+    return {"readings_per_s": (end["conversions"] - start["conversions"]) / 2 / seconds}
+
+
+def _garbage(board: VirtualBoard) -> dict[str, float]:
+    """In windows too short for the firmware's own collections, which come every 8 kB."""
+    garbage, started = 0, time.monotonic()
+    heap = board.control("heap")
+    while (seconds := time.monotonic() - started) < _RATE_SECONDS:
+        time.sleep(0.1)
+        before, heap = heap, board.control("heap")
+        garbage += max(0, heap["allocated"] - before["live"])
+    return {"garbage_bytes_per_s": garbage / seconds}
 
 
 def _releases(board: VirtualBoard) -> dict[str, Any]:
