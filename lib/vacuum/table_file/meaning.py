@@ -35,8 +35,9 @@ def decide(sheet: "Sheet") -> "tuple[tuple[Any, ...], list[str]]":
     _settle(sheet, signal, marks, may_group=bool(signal_unit or not signal.marks))
     _settle(sheet, pressure, marks, may_group=True)
 
+    rows = range(len(sheet.lines))
     if not signal_unit:
-        signal_unit = "mV" if max(signal.values) > 15 else "V"
+        signal_unit = "mV" if any(signal.values[row] > 15 for row in rows) else "V"
         notes.append(
             "Assumed volts." if signal_unit == "V" else "Assumed millivolts: a signal is over 15."
         )
@@ -50,7 +51,7 @@ def decide(sheet: "Sheet") -> "tuple[tuple[Any, ...], list[str]]":
         f"Read the signal in {signal_unit} from column {signal_at + 1}, "
         f"and the pressure in {pressure_unit} from column {pressure_at + 1}."
     )
-    if not all(pressure.values):
+    if not all(pressure.values[row] for row in rows):
         notes.append("The row of zero pressure only marks under-range.")
     count, first = sheet.skipped
     if count:
@@ -98,4 +99,4 @@ def _settle(sheet: "Sheet", column: "Column", marks: str, may_group: bool) -> No
             raise TableFileError(
                 f'"{written}" is ambiguous. Write {grouped} or {written}0', sheet.lines[row]
             )
-        column.values[row] = round(column.values[row] * 1000)
+        column.values.put(row, round(column.values[row] * 1000))

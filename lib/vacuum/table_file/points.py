@@ -5,16 +5,19 @@ from vacuum.table import Table
 from vacuum.table_file import MAX_POINTS, TableFileError, too_many_points
 
 if False:  # types only
-    from collections.abc import Iterator, Sequence
+    from collections.abc import Sequence
+
+    from vacuum.table_file.sheet import Floats
 
 
 def build(
-    signals: "Sequence[float]",
+    signals: "Floats",
     signal_unit: str,
-    pressures: "Sequence[float]",
+    pressures: "Floats",
     pressure_unit: str,
     lines: "Sequence[int]",
 ) -> Table:
+    """The columns are used up: a small heap has no room for them and a table."""
     volts_per = {"V": 1.0, "mV": 1e-3, "uV": 1e-6}[signal_unit]
     mbar_per = 1000.0 if pressure_unit == "bar" else units.mbar_per(pressure_unit)
     # Tables in Torr were mostly converted from round mbar, to about five digits.
@@ -32,14 +35,6 @@ def build(
             return round(volts * 1e6), level.rounded(mbar, digits)
         raise TableFileError(cause, lines[row])
 
-    def without_repeats() -> "Iterator[tuple[float, float]]":
-        previous = None
-        for row in range(len(lines))[::pressure_way]:
-            this = point(row)
-            if this != previous:
-                yield this[0] / 1e6, this[1]
-            previous = this
-
     previous = point(0)
     for row in range(1, len(lines)):
         this = point(row)
@@ -54,7 +49,21 @@ def build(
             raise _out_of_order("pressure", pressures, pressure_unit, row, lines)
         previous = this
 
-    table = Table(without_repeats(), len(lines))
+    table = Table()
+    table.signals, table.levels = signals.words, pressures.words
+    count = 0
+    for row in range(len(lines)):
+        this = point(row)
+        if not this[1]:
+            table.zero = this[0]
+        elif not row or this != previous:
+            table.signals[count], table.levels[count] = this[0], level.from_mbar(this[1])
+            count += 1
+        previous = this
+    for words in (table.signals, table.levels):
+        words[count:] = words[:0]
+        for row in range(count // 2 if pressure_way < 0 else 0):
+            words[row], words[-1 - row] = words[-1 - row], words[row]
     if len(table.levels) < 2:
         raise TableFileError("A table needs at least two points with a pressure above zero")
     if len(table.levels) > MAX_POINTS:
@@ -62,15 +71,15 @@ def build(
     return table
 
 
-def _direction(values: "Sequence[float]") -> int:
+def _direction(values: "Floats") -> int:
     """The way that most steps go."""
-    steps = range(1, len(values))
+    steps = range(1, len(values.words))
     votes = sum((values[i] > values[i - 1]) - (values[i] < values[i - 1]) for i in steps)
     return -1 if votes < 0 else 1
 
 
 def _out_of_order(
-    name: str, values: "Sequence[float]", unit: str, row: int, lines: "Sequence[int]"
+    name: str, values: "Floats", unit: str, row: int, lines: "Sequence[int]"
 ) -> TableFileError:
     return TableFileError(
         f"the {name} must only rise or only fall, but {values[row]:g} {unit} "

@@ -1,28 +1,42 @@
 """What a file held, kept until it is known what it means: a header may be the last line."""
 
 from array import array
+from struct import pack_into, unpack_from
 
 from vacuum.table_file import MAX_POINTS, TableFileError
 
 if False:  # types only
-    from typing import Any
-
     from vacuum.table_file.cells import Number
     from vacuum.table_file.header import Header
 
 MAX_ROWS = MAX_POINTS + 16  # with titles, repeats and a zero-pressure row
 
 
-def _empty(kind: str, room: int) -> "array[Any]":
+def _empty(kind: str, room: int) -> "array[int]":
     """MicroPython keeps the room, so that growing leaves no holes in a small heap."""
     values = array(kind, range(room))
     values[:] = array(kind)
     return values
 
 
+class Floats:
+    """Single-precision floats in an array of integers, which the table then takes over."""
+
+    def __init__(self, room: int) -> None:
+        self.words = _empty("i", room)
+
+    def __getitem__(self, row: int) -> float:
+        return unpack_from("f", self.words, 4 * row)[0]  # type: ignore[no-any-return]
+
+    def put(self, row: int, value: float) -> None:
+        if row == len(self.words):
+            self.words.append(0)
+        pack_into("f", self.words, 4 * row, value)
+
+
 class Column:
     def __init__(self, room: int) -> None:
-        self.values: array[float] = _empty("f", room)
+        self.values = Floats(room)
         self.doubts = bytearray()  # up to the last doubt: a mark that may group thousands, or 0
         self.marks = ""  # those that were certainly decimal marks
         self.error: TableFileError | None = None  # counts only if the column is used
@@ -35,11 +49,12 @@ class Column:
             self.error = TableFileError(cause, line)
             return
         value, mark, doubtful = number
+        row = len(self.values.words)
         if doubtful:
-            self.doubts += bytes(len(self.values) - len(self.doubts)) + mark.encode()
+            self.doubts += bytes(row - len(self.doubts)) + mark.encode()
         elif mark not in self.marks:
             self.marks += mark
-        self.values.append(value)
+        self.values.put(row, value)
 
 
 class Sheet:
