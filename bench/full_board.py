@@ -1,4 +1,4 @@
-"""A 32-bit virtual board with every feature on, and the largest tables that the firmware takes."""
+"""A 32-bit virtual board in a heap of a given size, with few or all of its features on."""
 
 import dataclasses
 import math
@@ -15,8 +15,8 @@ from vacgauge.http import Device
 from vacgauge.sim import Options, VirtualBoard
 from vacgauge.sim.board import layout
 
-# The ESP32's heap starts at 56 kB. It can double once without starving the network stack.
-HEAP_BYTES = 112_000
+# What the firmware has on an ESP32, once app.startup has grown the heap.
+HEAP_BYTES = 120_000
 ROOMY_HEAP_BYTES = 1_000_000
 BAUD = 115200
 PASSWORD = "benchmark-password"
@@ -25,9 +25,6 @@ TABLE_POINTS = 512
 
 SETTINGS = {
     "modbus.baud": BAUD,
-    "modbus.map": "extended",
-    "modbus.tcp": True,
-    "modbus.tcp_write": True,
     "ap.password": "cabinet-password",
     "wifi.ssid": NETWORK.split()[0],
     "wifi.password": NETWORK.split()[1],
@@ -36,6 +33,19 @@ SETTINGS = {
     "ch2.low": 0.1,
     "ch2.high": 0.5,
 }
+_EXTENDED = {"modbus.map": "extended", "modbus.tcp": True, "modbus.tcp_write": True}
+
+
+@dataclasses.dataclass(frozen=True)
+class SetUp:
+    name: str
+    extended: bool  # the extended map, and Modbus TCP
+    tables: bool  # both channels hold the largest table
+
+
+DEFAULT = SetUp("classic map", extended=False, tables=False)
+EXTENDED = SetUp("extended map and TCP", extended=True, tables=False)
+EVERYTHING = SetUp("those and two tables", extended=True, tables=True)
 
 
 def interpreter() -> Path:
@@ -73,10 +83,13 @@ def live_bytes(board: VirtualBoard) -> int:
 
 @contextmanager
 def running(
-    heap: int, options: "Options | None" = None, files: "dict[str, bytes] | None" = None
+    heap: int,
+    options: "Options | None" = None,
+    files: "dict[str, bytes] | None" = None,
+    set_up: SetUp = EVERYTHING,
 ) -> Iterator[VirtualBoard]:
     """The board, on its network, with `heap` bytes for the firmware and asyncio together."""
-    flash, asyncio_bytes = _prepared()
+    flash, asyncio_bytes = _prepared(set_up)
     options = options or Options(interpreter=interpreter())
     with TemporaryDirectory() as folder:
         board = VirtualBoard(Path(folder), dataclasses.replace(options, heap=heap - asyncio_bytes))
@@ -97,19 +110,21 @@ def _is_serving(board: VirtualBoard) -> bool:
     state = board.control("state")
     if state["boots"] > 1 or "Traceback" in board.log():
         raise RuntimeError(f"the board failed to start: {board.log().strip().splitlines()[-1:]}")
-    return bool(state["wifi"]["station"]["connected"] and state["sockets"] >= 3)
+    return bool(state["wifi"]["station"]["connected"] and state["sockets"] >= 2)
 
 
 @cache
-def _prepared() -> tuple[bytes, int]:
+def _prepared(set_up: SetUp) -> tuple[bytes, int]:
     """The flash image, and asyncio's share of the heap."""
     with TemporaryDirectory() as folder:
         options = Options(interpreter=interpreter(), heap=ROOMY_HEAP_BYTES)
         board = VirtualBoard(Path(folder), options)
         image.create(board.flash, bundle.build())
-        image.apply_settings(board.flash, SETTINGS, PASSWORD)
+        image.apply_settings(
+            board.flash, SETTINGS | (_EXTENDED if set_up.extended else {}), PASSWORD
+        )
         with board:
-            for channel in (1, 2):
+            for channel in (1, 2) if set_up.tables else ():
                 path = f"/api/channels/{channel}/table"
                 device(board).upload("PUT", path, largest_table(channel))
             asyncio_bytes = board.control("heap")["asyncio"]

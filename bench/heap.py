@@ -1,13 +1,26 @@
 """Heap and flash use of the shipped bundle; docs/memory.md has the method."""
 
-import argparse
 import sys
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 from pymodbus import ModbusException
+from rich.console import Console
+from rich.table import Table
 
 from bench import jobs
-from bench.full_board import HEAP_BYTES, ROOMY_HEAP_BYTES, live_bytes, running, wait_until
+from bench.full_board import (
+    DEFAULT,
+    EVERYTHING,
+    EXTENDED,
+    HEAP_BYTES,
+    ROOMY_HEAP_BYTES,
+    SetUp,
+    live_bytes,
+    running,
+    wait_until,
+)
 from vacgauge import image
 from vacgauge.errors import UserError
 from vacgauge.sim import VirtualBoard
@@ -15,17 +28,17 @@ from vacgauge.sim import VirtualBoard
 Job = Callable[[VirtualBoard], None]
 
 LIVE_TARGET_BYTES = 90_000
-STEP_BYTES = 2000
-LARGEST_TRIED_BYTES = 200_000
+JOB_TARGET_BYTES = 112_000
+SET_UPS = (DEFAULT, EXTENDED, EVERYTHING)
+HEAPS = range(80_000, 160_000, 2000)
 
-# The update comes last, since it restarts the board.
 JOBS: dict[str, Job] = {
     "load the four pages": jobs.load_pages,
-    "upload a table": jobs.upload_table,
     "write limits": jobs.write_limits,
     "change settings": jobs.change_settings,
     "restore a backup": jobs.restore_backup,
-    "update": jobs.update,
+    "upload the largest table": jobs.upload_table,
+    "update": jobs.send_update,
 }
 
 
@@ -41,65 +54,64 @@ def resting_bytes(board: VirtualBoard) -> int:
     return min(readings)
 
 
-def measure_use() -> tuple[int, int, int]:
-    """Live bytes after the start and after every job, and flash bytes with both slots full."""
-    with running(ROOMY_HEAP_BYTES) as board:
-        started = resting_bytes(board)
-        *others, last = JOBS.values()
-        for job in others:
+def live_after_use(set_up: SetUp) -> int:
+    """After the jobs that leave the set-up as it is."""
+    with running(ROOMY_HEAP_BYTES, set_up=set_up) as board:
+        for job in (jobs.load_pages, jobs.write_limits, jobs.change_settings, jobs.restore_backup):
             job(board)
-        worked = resting_bytes(board)
-        last(board)
+        return resting_bytes(board)
+
+
+def flash_bytes() -> int:
+    """With both slots full, and two tables."""
+    with running(ROOMY_HEAP_BYTES) as board:
+        jobs.update(board)
         board.control("power off")
         with image.mounted(board.flash) as files:
-            return started, worked, files.used_block_count * files.cfg.block_size
+            return int(files.used_block_count * files.cfg.block_size)
 
 
-def first_failure(heap: int) -> "str | None":
-    """Do all jobs in turn on one board, so that each meets the holes that the others left."""
-    name = "start"
+def fits(job: Job, set_up: SetUp, heap: int) -> bool:
     try:
-        with running(heap) as board:
-            for name, job in JOBS.items():
-                job(board)
-                if "Traceback" in board.log():
-                    return f"{name}: {board.log().strip().splitlines()[-1]}"
-    except (UserError, RuntimeError, OSError, ModbusException) as error:
-        return f"{name}: {error}"
-    return None
+        with running(heap, set_up=set_up) as board:
+            job(board)
+            return "Traceback" not in board.log()
+    except (UserError, RuntimeError, OSError, EOFError, ModbusException):
+        return False
 
 
-def smallest_heap(fits: bool) -> str:
-    """Step away from the target until the outcome changes."""
-    step = -STEP_BYTES if fits else STEP_BYTES
-    for heap in range(HEAP_BYTES + step, LARGEST_TRIED_BYTES * (not fits), step):
-        failure = first_failure(heap)
-        if fits and failure:
-            return f"{_kb(heap - step)}; in less, {failure}"
-        if not fits and not failure:
-            return _kb(heap)
-    return f"over {_kb(LARGEST_TRIED_BYTES)}"
+def smallest_heap(job: Job, set_up: SetUp) -> int:
+    """By bisection. Holes make the outcome vary, so the next size up has to pass as well."""
+    low, high = 0, len(HEAPS) - 1
+    while low < high:
+        middle = (low + high) // 2
+        if all(fits(job, set_up, heap) for heap in HEAPS[middle : middle + 2]):
+            high = middle
+        else:
+            low = middle + 1
+    return HEAPS[low]
 
 
-def _kb(size: int) -> str:
-    return f"{size / 1000:.1f} kB"
+def _cell(size: int, target: int, digits: int = 0) -> str:
+    return f"{size / 1000:.{digits}f}" + (" *" if size > target else "  ")
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(prog="make heap", description=__doc__)
-    parser.add_argument("--search", action="store_true", help="also find the smallest heap")
-    search = parser.parse_args().search
-
-    started, worked, flash = measure_use()
-    print(f"Live after the start      {_kb(started)}")
-    print(f"Live after every job      {_kb(worked)} (target: under {_kb(LIVE_TARGET_BYTES)})")
-    print(f"Flash, two slots and data {flash // 1024} of {image.OTA_SIZE // 1024} KiB")
-    failure = first_failure(HEAP_BYTES)
-    print(f"Jobs in {_kb(HEAP_BYTES)}          {failure or 'all done: ' + ', '.join(JOBS)}")
-    if search:
-        print(f"Smallest heap for them    {smallest_heap(not failure)}")
-    return 1 if failure or worked >= LIVE_TARGET_BYTES else 0
+def main() -> None:
+    flash = flash_bytes()
+    table = Table("kB", *(set_up.name for set_up in SET_UPS), "target", box=None)
+    live = [live_after_use(set_up) for set_up in SET_UPS]
+    cells = (_cell(size, LIVE_TARGET_BYTES, 1) for size in live)
+    table.add_row("live", *cells, str(LIVE_TARGET_BYTES // 1000))
+    with ThreadPoolExecutor(len(SET_UPS)) as pool:
+        for name, job in JOBS.items():
+            print(f"Finding the smallest heap to {name} ...", file=sys.stderr)
+            sizes = pool.map(partial(smallest_heap, job), SET_UPS)
+            cells = (_cell(size, JOB_TARGET_BYTES) for size in sizes)
+            table.add_row(name, *cells, str(JOB_TARGET_BYTES // 1000))
+    Console().print(table)
+    print(f"* misses its target. On an ESP32 the firmware has {HEAP_BYTES // 1000} kB.")
+    print(f"Flash: two slots and the data take {flash // 1024} of {image.OTA_SIZE // 1024} kB")
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -5,19 +5,19 @@ import json
 import re
 import struct
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from functools import cache, partial
 from http.client import HTTPConnection, HTTPException
 from urllib.parse import urlsplit
 
-from pymodbus.client import ModbusTcpClient
+from pymodbus.client import ModbusSerialClient
 
-from bench.full_board import NETWORK, TABLE_POINTS, device, largest_table, wait_until
+from bench.full_board import BAUD, NETWORK, TABLE_POINTS, device, largest_table, wait_until
 from vacgauge import bundle, updating
 from vacgauge.http import Device
 from vacgauge.sim import VirtualBoard
 
 # What each page's scripts ask for as it opens.
-_EVERY_PAGE = ["status", "session", "device"]
+_EVERY_PAGE = ["session", "device"]
 PAGES = {
     "/": [*_EVERY_PAGE, "config", "channels/1/trend", "channels/2/trend"],
     "/system": [*_EVERY_PAGE, "config", "events", "bus"],
@@ -36,7 +36,9 @@ def load_page(controller: Device, page: str) -> None:
             loaded |= wanted
             text = b"".join(pool.map(partial(_file, controller.url), wanted))
             wanted = {name.decode() for name in _ASSET.findall(text)} - loaded
-        list(pool.map(controller.get, [f"/api/{route}" for route in PAGES[page]]))
+        # The scripts ask for one thing at a time, beside polling the status.
+        for route in PAGES[page]:
+            list(pool.map(controller.get, ["/api/status", f"/api/{route}"]))
 
 
 def _file(url: str, path: str) -> bytes:
@@ -59,7 +61,7 @@ def load_pages(board: VirtualBoard) -> None:
 
 
 def upload_table(board: VirtualBoard) -> None:
-    """A third table, while both channels hold one."""
+    """The largest table, previewed and then saved."""
     for method, route in (("POST", "table/preview"), ("PUT", "table")):
         reply = device(board).upload(method, f"/api/channels/1/{route}", largest_table(3))
         if reply["count"] != TABLE_POINTS:
@@ -67,14 +69,14 @@ def upload_table(board: VirtualBoard) -> None:
 
 
 def write_limits(board: VirtualBoard) -> None:
-    with ModbusTcpClient("127.0.0.1", port=board.control("state")["ports"]["502"]) as client:
+    with ModbusSerialClient(str(board.rs485), baudrate=BAUD, retries=0) as client:
         registers = list(struct.unpack(">4H", struct.pack(">2f", 7.5, 2.5)))
         if (reply := client.write_registers(3010, registers)).isError():
             raise RuntimeError(f"the write was answered with {reply}")
 
 
 def change_settings(board: VirtualBoard) -> None:
-    """Signing in, a form, a calibration, a scan, a network, the metrics and the downloads."""
+    """A form, a calibration, a scan, a network, the metrics and the downloads."""
     controller = device(board)
     controller.send("PATCH", "/api/config", {"unit": "Torr", "ch2.filter_ms": 100})
     controller.send("POST", "/api/channels/2/calibration", {"action": "factory"})
@@ -92,8 +94,17 @@ def restore_backup(board: VirtualBoard) -> None:
     device(board).upload("PUT", "/api/backup", content)
 
 
+@cache
+def _next_version() -> bytes:
+    return bundle.build(version="next")
+
+
+def send_update(board: VirtualBoard) -> None:
+    """Until the bundle is verified and in its slot."""
+    updating.send(device(board), _next_version(), lambda *_: None)
+
+
 def update(board: VirtualBoard) -> None:
-    """Up to the moment when the new version has started and is confirmed."""
+    """Until the new version has started and is confirmed."""
     controller = device(board)
-    accepted = updating.send(controller, bundle.build(version="bench"), lambda *_: None)
-    updating.wait(controller, accepted)
+    updating.wait(controller, updating.send(controller, _next_version(), lambda *_: None))

@@ -132,6 +132,7 @@ def _compile(source: Path, frozen: tuple[Path, ...]) -> Path:
         *make,
         "VARIANT=single",
         "CC=gcc -m32",
+        "COPT=-O2",
         # The x87 unit would keep intermediate results in more than single precision.
         "CFLAGS_EXTRA=-msse2 -mfpmath=sse -Wno-error",
         "MICROPY_PY_SSL=0",

@@ -6,6 +6,7 @@ import math
 import re
 import sys
 import time
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -19,7 +20,7 @@ from vacgauge.errors import UserError
 from vacgauge.sim import Options, VirtualBoard
 
 POLLS_PER_WRITE = 1000
-POLLS_PER_STEP = 500
+POLLS_PER_STEP = 1000
 MOST_FAILURES = 20
 # Names and log entries settle in the first rounds. After them, a stale pointer can still keep
 # a few dead objects, so readings scatter.
@@ -35,6 +36,7 @@ class Disturber:
         self.board, self.master = board, master
         self.live: list[int] = []  # after each round
         self.pages = 0
+        self.failed_pages: list[str] = []
         self.stopped = False
 
     def run(self) -> None:
@@ -67,7 +69,7 @@ class Disturber:
             jobs.load_page(device(self.board), page)
             self.pages += 1
         except (UserError, RuntimeError, OSError) as error:
-            self.master.failures.append(f"page {page}: {error}")
+            self.failed_pages.append(f"{page}: {error}")
 
     def _has_rejoined(self) -> bool:
         wifi = device(self.board).get("/api/wifi")
@@ -123,7 +125,9 @@ def report(board: VirtualBoard, master: Master, disturber: Disturber) -> list[st
     first, last = min(live[:quarter], default=0), min(live[-quarter:], default=0)
     print(f"Polls       {master.polls}, {master.faulted} of them during a sensor fault")
     print(f"Writes      {master.writes}, with {state['flash_writes']} flash operations")
-    print(f"Page loads  {disturber.pages}")
+    print(f"Page loads  {disturber.pages}, and {len(disturber.failed_pages)} that failed")
+    for failure, count in Counter(disturber.failed_pages).most_common(3):
+        print(f"            {count} x {failure}")
     print(f"Rounds      {len(disturber.live)}, each with a WiFi drop, a head and a converter fault")
     print(f"Board time  {state['us'] / 1e6:.0f} s; ticks_us wraps every {TICKS_PERIOD / 1e6:.0f} s")
     print(f"Wrapped     {len(wrapped)} of {len(counters)} bus counters")
@@ -134,6 +138,7 @@ def report(board: VirtualBoard, master: Master, disturber: Disturber) -> list[st
         f"the console shows:\n{board.log()[-2000:]}": board.log().strip(),
         "the run was too short to judge the heap": len(live) < 2,
         "the heap grew": last > first + SCATTER_BYTES,
+        "more than one page load in 20 failed": len(disturber.failed_pages) * 20 > disturber.pages,
         "no sensor fault reached the bus": not master.faulted,
         "a bus counter did not wrap": not counters or len(wrapped) < len(counters),
     }

@@ -30,4 +30,4 @@ async def start():
     catch(sys.modules["app.bus.port"].Port, "release", age_port)
 
 
-asyncio.create_task(start())
+task = asyncio.create_task(start())

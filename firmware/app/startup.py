@@ -19,6 +19,10 @@ _BASE = ("app.controller", "app.errors", "app.files")
 _PARTS = ("app.bus.port", "app.measure.meter", "app.measure.gauge", "app.settings.store")
 # Collecting early keeps the heap from fragmenting, which on the ESP32 makes it grow.
 _COLLECT_EVERY_BYTES = const(8192)
+# The ESP32's heap starts at 56 kB. It would grow by as much again, and the next time by all
+# that is left, which stops the network. This splits the RAM better; see docs/memory.md.
+_HEAP_GROWTH_BYTES = const(64_000)
+_anchors: "list[object]" = []
 
 
 def run(slot: str, watchdog: "WDT") -> None:
@@ -34,6 +38,7 @@ def run(slot: str, watchdog: "WDT") -> None:
         del hardware
     except Exception:
         pass  # The WiFi service tries again, and logs it.
+    _grow_heap()
     _load(_PARTS, watchdog)
     with borrowed("app.assembly") as assembly:
         controller: Controller = assembly.assemble(slot, watchdog)
@@ -59,6 +64,19 @@ def run(slot: str, watchdog: "WDT") -> None:
             controller.hold.port = None
         controller.events.save()
     controller.hardware.reset()
+
+
+def _grow_heap() -> None:
+    """Ask for the room in one piece, and keep a scrap of it, or it would be handed back."""
+    try:
+        block = [None] * (_HEAP_GROWTH_BYTES // 4)
+    except MemoryError:
+        return
+    # Each pop halves it where it is. `clear` would leave one block, which the collector overlooks.
+    del block[20:]
+    for _ in range(10):
+        block.pop()
+    _anchors.append(block)
 
 
 def _load(names: "tuple[str, ...]", watchdog: "WDT") -> None:

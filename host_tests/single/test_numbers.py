@@ -79,7 +79,8 @@ def test_every_two_digit_row_passes_from_the_device_to_the_host_and_back(tmp_pat
         import json, struct, sys
         from app.settings.store import Store
         stores = (Store(f"{{sys.argv[-1]}}/{{number}}", "board") for number in range({len(groups)}))
-        print(json.dumps([struct.pack(">f", store[key]).hex() for store in stores for key in {KEYS}]))
+        limits = [store[key] for store in stores for key in {KEYS}]
+        print(json.dumps([struct.pack(">f", limit).hex() for limit in limits]))
     """
     assert micropython.run(load, tmp_path) == [single(row) for row in rows]
 

@@ -25,6 +25,7 @@ _HEAD_BYTES = const(2048)
 _HEAD_FIELDS = const(80)  # lines and cookies: each becomes several objects
 _PIECE_BYTES = const(512)
 _SEGMENT_BYTES = const(1024)
+_SEGMENT_PAUSE_MS = const(20)
 _UNKNOWN_LENGTH = const(1 << 22)
 
 
@@ -108,6 +109,8 @@ class Connection:
         self._output += data
         if len(self._output) >= _SEGMENT_BYTES:
             await self._flush()
+            # lwIP would take six segments at once, and then lack the RAM to receive their ACKs.
+            await asyncio.sleep_ms(_SEGMENT_PAUSE_MS)
 
     async def _flush(self) -> None:
         self._grace, self._waited, self.uploading = _REPLY_GRACE, 0, False

@@ -1,4 +1,4 @@
-"""The listener: at most four clients at a time, and no socket left open."""
+"""The listener: at most three clients at a time, and no socket left open."""
 
 import asyncio
 import socket
@@ -12,7 +12,7 @@ if False:  # types only
     from app.controller import Controller
 
 _PORT = const(80)
-_CLIENTS = const(4)
+_CLIENTS = const(3)  # Each costs the heap 2 kB; one left in the backlog costs lwIP as much.
 # The length of lwIP's accept queue. Within it a client waits; with a longer backlog it is reset.
 _BACKLOG = const(6)
 
