@@ -30,4 +30,4 @@ async def start():
     catch(sys.modules["app.bus.port"].Port, "release", age_port)
 
 
-task = asyncio.create_task(start())
+asyncio.create_task(start())  # noqa: RUF006

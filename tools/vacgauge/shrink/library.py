@@ -39,8 +39,9 @@ def _outside_classes(body: list[ast.stmt]) -> Iterator[ast.stmt]:
     for node in body:
         yield node
         if isinstance(node, ast.Try):
-            for block in (node, *node.handlers):
-                yield from block.body
+            yield from node.body
+            for handler in node.handlers:
+                yield from handler.body
 
 
 def _name_of(node: ast.stmt) -> str:
