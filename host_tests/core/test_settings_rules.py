@@ -108,6 +108,17 @@ def test_watchers_hear_of_saved_changes_only(store):
     assert heard == [["unit"]]
 
 
+def test_a_watcher_that_runs_out_of_memory_keeps_no_other_from_hearing(store):
+    def starved(_):
+        raise MemoryError
+
+    heard = []
+    store.watch(starved)
+    store.watch(heard.append)
+    assert store.update({"ch1.low": 5.0}) == ["ch1.low"]
+    assert heard == [["ch1.low"]]
+
+
 def test_secrets_are_not_public(store):
     store.update({"wifi.password": "top secret", "password": "hash"}, internal=True)
     assert not [key for key in store.public() if "password" in key]

@@ -95,4 +95,4 @@ def test_a_long_plot_is_thinned_but_keeps_its_gaps_and_one_unit(tmp_path, monkey
 def test_a_missing_extra_is_named_before_the_run(vacgauge, monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     outcome = vacgauge("log", "--port", tmp_path / "port", "--plot", tmp_path / "run.png")
-    assert "vacgauge[plot]" in outcome.failure()
+    assert "pip install matplotlib" in outcome.failure()

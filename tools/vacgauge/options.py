@@ -24,7 +24,7 @@ SetOption = Annotated[
 ]
 PasswordOption = Annotated[
     str | None,
-    typer.Option(help="The device password. A device that has none gets a new one, printed once."),
+    typer.Option(help="The device password. Without it, a new device gets one made for it."),
 ]
 
 # No 0, o, 1, l or i: the password is read off a screen and typed into a phone.

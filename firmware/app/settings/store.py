@@ -62,17 +62,20 @@ class Store:
     def update(self, changes: "dict[str, Any]", internal: bool = False) -> "list[str]":
         """Apply all of a change and return the changed keys, or raise Refusal or OSError."""
         changes = self.check(changes, internal)
-        if not changes:
-            return []
+        changed = list(changes)
+        if not changed:
+            return changed
         self._save(changes)
         self.damage = None
         for key in changes:
             self.kept.pop(key, None)
         # One C call, so that no callback sees half of the change.
         self.values.update(changes)
-        changed = list(changes)
         for watcher in self._watchers:
-            watcher(changed)
+            try:
+                watcher(changed)
+            except MemoryError:
+                pass  # The change is saved, so the others must still hear of it.
         return changed
 
     def reset(self, keys: "Container[str] | None" = None) -> "list[str]":

@@ -27,7 +27,7 @@ class Plot:
         if not path.parent.is_dir():
             raise UserError(f"--plot: there is no folder {path.parent}")
         if find_spec("matplotlib") is None:
-            raise UserError("--plot needs matplotlib: pip install 'vacgauge[plot]'")
+            raise UserError("--plot needs matplotlib: pip install matplotlib")
         self._path = path
         self._unit: str | None = None
         self._points: list[tuple[datetime, list[float]]] = []
