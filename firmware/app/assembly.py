@@ -54,4 +54,4 @@ def _drop_constructors(controller: Controller) -> None:
     measuring = (meter, meter.trend, meter.channels[0], meter.channels[0].rule)
     for part in parts + measuring + (bus, bus.slave, bus.registers):
         # Not `del`, after which MicroPython's table still points to the code.
-        type(part).__init__ = None  # type: ignore[method-assign, assignment]
+        type(part).__init__ = None  # type: ignore[method-assign]
