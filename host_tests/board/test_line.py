@@ -183,3 +183,25 @@ def test_two_masters_each_get_their_own_replies(line):
     for thread in threads:
         thread.join()
     assert replies == {b"a": [b"a" * 8] * 25, b"b": [b"b" * 8] * 25}
+
+
+def test_a_reply_keeps_its_baud_rate_when_the_uart_changes_right_after_it(make_board):
+    script = """
+        import time
+        from machine import UART, Pin
+        Pin(12, Pin.OUT, value=1)
+        uart = UART(2, baudrate=115200)
+        report("listening")
+        while not uart.read():
+            pass
+        for _ in range(50):
+            uart.init(baudrate=115200)
+            uart.write(b"k")
+            uart.init(baudrate=9600)
+            time.sleep_ms(2)
+    """
+    board = make_board(script=script)
+    board.reports()
+    port = board.serial(115200)
+    port.write(b"?")
+    assert port.read(50) == b"k" * 50

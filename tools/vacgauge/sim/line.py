@@ -56,6 +56,8 @@ class Line:
         self._record = record
         self.board: socket.socket | None = None
         self.uses_driver_enable = True
+        # Follows the board's events. Its word in memory may be ahead of bytes that it has sent.
+        self.sending_baud = 1
         self._ports: list[SerialPort] = []
         self._speaker: SerialPort | None = None
         self._free_us = self._turn_ends_us = 0.0  # host time
@@ -96,8 +98,7 @@ class Line:
         self._free_us = max(self._free_us, end_on_host)
         self._turn_ends_us = self._free_us + _TURN_US
         self._written_us = None
-        baud = self._words[layout.BAUD] or 1
-        self._outgoing.append(_Transmission(us, sixteenths / 16, baud, data))
+        self._outgoing.append(_Transmission(us, sixteenths / 16, self.sending_baud, data))
         self._deliver()
 
     def _read_masters(self) -> None:

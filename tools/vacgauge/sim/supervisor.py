@@ -212,6 +212,8 @@ class Supervisor:
             self._pin_changed(us, value >> 1, bool(value & 1))
         elif kind == layout.SENT:
             self.line.sent(us, value, data)
+        elif kind == layout.OPENED:
+            self.line.sending_baud = value
         elif kind == layout.RECEIVED:
             self.line.heard(us, value, data)
         else:

@@ -69,6 +69,7 @@ PIN_EDGE = 1  # value: pin number * 2 + level
 SENT = 2  # value: character time in sixteenths of a microsecond
 RECEIVED = 3
 REPORT = 4  # a piece of JSON; value: 1 if more follows
+OPENED = 5  # value: the baud rate of what is sent from now on
 
 # Exit statuses of the interpreter.
 EXIT_RESET = 75

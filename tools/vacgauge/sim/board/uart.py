@@ -129,6 +129,7 @@ class UART(io.IOBase):
             words[layout.PARITY] = self._parity
             words[layout.STOP_BITS] = self._stop
             words[layout.BAUD] = self._baud
+            host.emit(layout.OPENED, now(), self._baud)
             words[layout.PROGRESS] |= layout.SERVING_BUS
 
     def deinit(self) -> None:
