@@ -59,6 +59,32 @@ def test_an_escaped_emoji_is_the_same_text_as_a_raw_one():
     assert parse_all(bodies) == [{"a": "😀"}] * 2
 
 
+def test_every_length_of_character_is_read_to_its_edges():
+    edges = "\x7f\x80\u07ff\u0800\ud7ff\ue000\uffff\U00010000\U0010ffff"
+    bodies = [json.dumps({"a": edges}, ensure_ascii=plain).encode() for plain in (True, False)]
+    assert parse_all(bodies) == [{"a": edges}] * 2
+    beyond = ("c1bf", "e09fbf", "eda080", "edbfbf", "f08fbfbf", "f4908080", "f5808080")
+    refusals = parse_all([b'{"a":"%s"}' % bytes.fromhex(text) for text in beyond])
+    assert all(isinstance(refusal, str) for refusal in refusals)
+
+
+def test_the_characters_of_a_text_do_not_stay_in_the_heap():
+    script = """
+        import gc, json
+        from app.settings.values import all_checked
+        from app.web.body import parse_json
+
+        def live_after(first):
+            for code in range(first, first + 500):
+                all_checked(parse_json(b'{"wifi.ssid":"\\\\u%04x"}' % code), False)
+            gc.collect()
+            return gc.mem_alloc()
+
+        print(-live_after(0x1000) + live_after(0x2000))
+    """
+    assert run(script) < 500
+
+
 def test_mutated_bodies_get_the_verdict_of_the_standard_parser():
     chance = random.Random(3)
     seed = {"ch1.low": 1.5e-3, "id": -20, "on": True, "x": None, "ssid": 'Bü"r\\o 😀'}

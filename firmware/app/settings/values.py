@@ -71,7 +71,8 @@ def _text_fits(kind: str, lengths: "Any", text: str) -> bool:
         return bool(octets(text))
     if len(text) > lengths[1]:
         return False
-    for character in text:
+    for at in range(len(text)):
+        character = text[at : at + 1]  # A slice: MicroPython keeps text[at] for ever.
         code = ord(character)
         if code < 0x20 or code == 0x7F or 0xD800 <= code < 0xE000:
             return False

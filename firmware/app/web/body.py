@@ -43,15 +43,20 @@ def parse_json(data: "bytes | bytearray") -> "dict[str, Any]":
 def utf8(raw: "bytes | bytearray") -> str:
     """Decode strictly: MicroPython lets surrogates and overlong forms through."""
     text = str(raw, "utf-8")
-    size = 0
-    for character in text:
-        code = ord(character)
-        if 0xD800 <= code < 0xE000 or code > 0x10FFFF:
+    # By bytes, because MicroPython keeps each character that a text is cut into for ever.
+    for at in range(len(raw) - 1):
+        pair = raw[at] << 8 | raw[at + 1]
+        is_overlong = 0xC000 <= pair < 0xC200 or 0xE000 <= pair < 0xE0A0 or 0xF000 <= pair < 0xF090
+        if is_overlong or 0xEDA0 <= pair < 0xEE00 or pair >= 0xF490:
             raise ValueError
-        size += 1 + (code >= 0x80) + (code >= 0x800) + (code >= 0x10000)
-    if size != len(raw):
-        raise ValueError
     return text
+
+
+def _encoded(code: int) -> bytes:
+    """`chr(code).encode()`, but that would keep the character."""
+    more = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000)
+    first = b"\0\xc0\xe0\xf0"[more] | code >> 6 * more
+    return bytes([first] + [0x80 | code >> 6 * place & 0x3F for place in range(more)[::-1]])
 
 
 class _Parser:
@@ -82,7 +87,7 @@ class _Parser:
         return fields
 
     def _take(self, mark: str) -> bool:
-        while chr(self._data[self.at]) in " \t\r\n":
+        while self._data[self.at] in b" \t\r\n":
             self.at += 1
         found = self._data[self.at] == ord(mark)
         self.at += found
@@ -98,7 +103,7 @@ class _Parser:
 
     def _word(self, key: str) -> "bool | float | None":
         start = self.at
-        while chr(self._data[self.at]) not in ",} \t\r\n" and self.at - start <= _MAX_WORD:
+        while self._data[self.at] not in b",} \t\r\n" and self.at - start <= _MAX_WORD:
             self.at += 1
         word = str(self._data[start : self.at], "utf-8")
         if word in ("true", "false", "null"):
@@ -119,24 +124,24 @@ class _Parser:
             if byte < 0x20:
                 raise ValueError
             if byte == ord("\\"):
-                raw.extend(self._escape().encode())
+                raw.extend(_encoded(self._escape()))
             else:
                 raw.append(byte)
         raise Refusal(f"{key or 'a key'} is longer than {_MAX_TEXT} bytes", key=key)
 
-    def _escape(self) -> str:
+    def _escape(self) -> int:
         letter = self._next()
         if letter != "u":
-            return '"\\/\b\f\n\r\t'['"\\/bfnrt'.index(letter)]
+            return b'"\\/\b\f\n\r\t'['"\\/bfnrt'.index(letter)]
         code = self._hex()
         if 0xD800 <= code < 0xDC00 and self._next(2) == "\\u":
             low = self._hex() - 0xDC00
             if 0 <= low < 0x400:
                 code = 0x10000 + (code - 0xD800 << 10) + low
-        return chr(code)  # half a pair is caught by utf8()
+        return code  # half a pair is caught by utf8()
 
     def _hex(self) -> int:
         code = 0
-        for digit in self._next(4).lower():
-            code = code * 16 + "0123456789abcdef".index(digit)
+        for _ in range(4):
+            code = code * 16 + "0123456789abcdef".index(self._next().lower())
         return code
