@@ -105,7 +105,8 @@ def _count_instructions(path: list[Path]) -> dict[str, Any]:
 
 
 def _unpack_shipped(folder: Path) -> Path:
-    for name, content in bundle.modules().items():
+    scripts = [path.read_bytes() for path in _DEVICE.glob("*.py")]
+    for name, content in bundle.modules(users=scripts).items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
     return folder

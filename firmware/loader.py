@@ -2,7 +2,7 @@
 
 littlefs gives each file whole blocks of 4 kB and each folder two, so as single files the modules
 of two slots would not fit the OTA build. modules.bin holds a count, an index sorted by path,
-and the modules; `vacgauge.bundle` writes it.
+and the modules, each after a line that names those it imports; `vacgauge.bundle` writes it.
 """
 
 import io
@@ -32,13 +32,38 @@ class Modules:
         self._count = struct.unpack("<H", self._index.read(2))[0]
         # The last entry read. An import asks for x, x.py and x.mpy in turn: one search serves all.
         self._entry = bytearray(_ENTRY_BYTES)
+        self._chosen = b""  # the path that "/m" stands for
+
+    def load(self, name: str) -> None:
+        """Like `__import__`, which would keep the path of each module's file for ever.
+
+        Here all come from one path, each after those that it imports.
+        """
+        if name in sys.modules:
+            return
+        path = "/" + name.replace(".", "/")
+        try:
+            self._index.seek(self._find(path + ".mpy")[0])
+        except OSError:  # a package, or source
+            __import__(name)
+            return
+        for needed in self._index.readline().decode().split():
+            self.load(needed)
+        if "m" in sys.modules:  # asked by a module that is itself being loaded
+            __import__(name)
+        elif name not in sys.modules:
+            self._chosen = path.encode()
+            try:
+                sys.modules[name] = __import__("m")
+            finally:
+                sys.modules.pop("m", None)
 
     def mount(self, *_: bool) -> None:
         pass
 
     def _find(self, path: str) -> "tuple[int, ...]":
         stem, _, suffix = path.encode().partition(b".")
-        stem += b"\0"
+        stem = (self._chosen if stem == b"/m" else stem) + b"\0"
         entry = self._entry
         low, high = 0, self._count
         while not entry.startswith(stem):
@@ -63,22 +88,19 @@ class Modules:
         offset, size = self._find(path)
         file = open(self._path, "rb")  # noqa: SIM115
         file.seek(offset)
+        size -= len(file.readline())
         if path.endswith(".mpy"):
             return file  # Bytecode says where it ends, so it is read in place.
         with file:
             return io.BytesIO(file.read(size))
 
 
-def mount(slot: str) -> None:
-    # A short name, since the path of every module stays in the heap.
-    vfs.mount(Modules(slot + "/modules.bin"), "/m")
-    sys.path.insert(0, "/m")
-
-
 def run(slot: str, watchdog: "Any") -> None:
-    mount(slot)
+    modules = Modules(slot + "/modules.bin")
+    vfs.mount(modules, "/m")
+    sys.path.insert(0, "/m")
     watchdog.feed()
-    from app import startup
-
+    modules.load("app.startup")
+    sys.modules["app.transient"].load = modules.load  # type: ignore[attr-defined]
     watchdog.feed()
-    startup.run(slot, watchdog)
+    sys.modules["app.startup"].run(slot, watchdog)

@@ -3,6 +3,8 @@
 import asyncio
 import sys
 
+_SLAVE_COUNTERS = 6  # the first words of its state
+
 
 def catch(kind, method, change):
     """Apply `change` to the next object on which the firmware calls this method."""
@@ -17,7 +19,7 @@ def catch(kind, method, change):
 
 
 def age_port(port):
-    for counter in range(sys.modules["modbus_rtu.slave"].GARBLED + 1):
+    for counter in range(_SLAVE_COUNTERS):
         port.slave.state[counter] = (1 << 30) - 3
     events = port.controller.events
     for code in range(len(events.counts)):

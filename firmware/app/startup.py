@@ -5,7 +5,7 @@ import gc
 
 from micropython import const
 
-from app import events
+from app import events, transient
 from app.supervisor import keep_running, report, supervise
 from app.transient import borrowed
 
@@ -81,7 +81,7 @@ def _grow_heap() -> None:
 
 def _load(names: "tuple[str, ...]", watchdog: "WDT") -> None:
     for name in names:
-        __import__(name)
+        transient.load(name)
         watchdog.feed()
 
 

@@ -8,6 +8,7 @@ import sys
 if False:  # types only
     from typing import Any
 
+load: "Any" = __import__  # On the device, firmware/loader.py puts its own here.
 # Module name: [borrowers, names of the modules that its import loaded]
 _loans: "dict[str, list[Any]]" = {}
 
@@ -26,7 +27,7 @@ class borrowed:
             before = list(sys.modules)
             try:
                 try:
-                    __import__(name)
+                    load(name)
                 finally:
                     loan[1] += [module for module in sys.modules if module not in before]
             except BaseException as error:
@@ -51,5 +52,6 @@ def drop(names: "list[str]") -> None:
         if name in sys.modules and not name.startswith("asyncio"):
             del sys.modules[name]
             package, _, member = name.rpartition(".")
-            if hasattr(sys.modules.get(package), member):
-                delattr(sys.modules[package], member)
+            if package in sys.modules:
+                # Not `hasattr`, which would keep the name.
+                sys.modules[package].__dict__.pop(member, None)

@@ -14,7 +14,8 @@ SHORT_TRIAL = ("firmware/app/update/trial.py", "_TRIAL_S = const(10)", "_TRIAL_S
 
 def at_start(code):
     """Run this line before the application is built."""
-    return ("firmware/loader.py", "    mount(slot)\n", f"    mount(slot)\n    {code}\n")
+    mounted = '    sys.path.insert(0, "/m")\n'
+    return ("firmware/loader.py", mounted, f"{mounted}    {code}\n")
 
 
 def at_import(module, code):

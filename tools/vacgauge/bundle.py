@@ -20,6 +20,7 @@ import tomllib
 
 from vacgauge.errors import UserError
 from vacgauge.shrink import shrunk
+from vacgauge.shrink.imports import imported, module_name
 from vacgauge.shrink.library import without_unused
 from vacgauge.source import ROOT
 
@@ -51,8 +52,8 @@ def build(source: Path = ROOT, version: "str | None" = None) -> bytes:
     if not _VERSION.fullmatch(version):
         raise UserError(f"version {version!r} must be 1 to 32 letters, digits or . + _ -")
     files = {
-        "loader.mpy": _compile("loader.py", (source / "firmware" / "loader.py").read_bytes()),
-        "modules.bin": _join(modules(source)),
+        "loader.mpy": _compile("loader.py", _loader(source), "-O3"),
+        "modules.bin": _join(modules(source), sources(source)),
         "microdot-LICENSE.txt": _microdot_licence(),
         "web/schema.json.gz": _gzip(_schema(source)),
     }
@@ -61,22 +62,34 @@ def build(source: Path = ROOT, version: "str | None" = None) -> bytes:
     return pack(files, version)
 
 
-def modules(source: Path = ROOT) -> dict[str, bytes]:
-    """What modules.bin holds, by the path under which it is imported."""
-    core = metadata.distribution("microdot").locate_file("microdot/microdot.py")
-    sources = {"microdot.py": without_unused(Path(str(core)).read_bytes())}
-    sources |= _read(source / "firmware", "app/**/*.py")
-    sources |= _read(source / "lib", "*/**/*.py")
-    sources.pop("app/settings/describe.py", None)  # Its output ships instead, as schema.json.
+def modules(source: Path = ROOT, users: Iterable[bytes] = ()) -> dict[str, bytes]:
+    """What modules.bin holds, by the path under which it is imported.
+
+    Names are shortened, but for those in `users`, the source of scripts that call these modules.
+    """
+    texts = sources(source)
     found = {}
-    for name, content in sources.items():
+    for name, content in texts.items():
         if name.endswith("_viper.py"):
             # Machine code differs by chip, so each compiles these for itself.
             _compile(name, content, "-march=xtensawin")
             found[name] = content
         elif not _is_bare_package(name, content):
             found[name.removesuffix(".py") + ".mpy"] = _compile(name, content)
-    return shrunk(found, sources)
+    try:
+        return shrunk(found, texts, [_loader(source), *users])
+    except ValueError as error:
+        raise UserError(f"a module in {source} cannot go into a bundle: {error}") from None
+
+
+def sources(source: Path = ROOT) -> dict[str, bytes]:
+    """The Python files that become modules.bin, by their path in it."""
+    core = metadata.distribution("microdot").locate_file("microdot/microdot.py")
+    texts = {"microdot.py": without_unused(Path(str(core)).read_bytes())}
+    texts |= _read(source / "firmware", "app/**/*.py")
+    texts |= _read(source / "lib", "*/**/*.py")
+    texts.pop("app/settings/describe.py", None)  # Its output ships instead, as schema.json.
+    return texts
 
 
 def pack(files: dict[str, bytes], version: str) -> bytes:
@@ -159,13 +172,21 @@ def _default_version(source: Path) -> str:
         raise UserError(f"{project} gives no project version; pass --version") from None
 
 
+def _loader(source: Path) -> bytes:
+    return (source / "firmware" / "loader.py").read_bytes()
+
+
 def _is_bare_package(name: str, source: bytes) -> bool:
     """A folder alone is a package, and takes less heap than one with an empty __init__."""
     return name.endswith("/__init__.py") and bool(re.fullmatch(rb'("""[^"]*""")?\s*', source))
 
 
-def _join(found: dict[str, bytes]) -> bytes:
+def _join(found: dict[str, bytes], texts: dict[str, bytes]) -> bytes:
     """The layout that firmware/loader.py reads."""
+    known = {module_name(path) for path in found}
+    for path, content in found.items():
+        needed = imported(texts[path.partition(".")[0] + ".py"], known, always=True)
+        found = found | {path: " ".join(needed).encode() + b"\n" + content}
     paths = sorted([*found, *folders(found)], key=lambda path: path.partition(".")[0])
     index = struct.pack("<H", len(paths))
     offset = len(index) + len(paths) * _INDEX_ENTRY.size
@@ -216,8 +237,7 @@ def _gzip(content: bytes) -> bytes:
 @cache
 def _compile(name: str, source: bytes, *options: str) -> bytes:
     """The source goes in through a pipe, so no path of the host reaches the result."""
-    # -O3 leaves out line numbers, which would take 3 kB of the heap.
-    command = [mpy_cross.mpy_cross, "-O3", *options, "-s", name, "-"]
+    command = [mpy_cross.mpy_cross, "-O2", *options, "-s", name, "-"]
     result = subprocess.run(command, input=source, capture_output=True, timeout=60)
     if result.returncode:
         lines = result.stderr.decode(errors="replace").strip().splitlines()

@@ -1,31 +1,90 @@
 """Makes the compiled firmware smaller in the heap, where all imported bytecode has to live.
 
-Nothing here changes what the code does.
+Nothing here changes what the code does. docs/memory.md says what it asks of the source.
 """
 
-from vacgauge.shrink import names
-from vacgauge.shrink.mpy import Module
+from collections.abc import Iterable
+
+from vacgauge.shrink import imports, names
+from vacgauge.shrink.mpy import IMPORT, LOAD_STRING, Module
 
 ALL_NAMES = "app/all_names.mpy"
-_MOUNTED_AT = "/m/"  # by firmware/loader.py
+_NAMELESS = "function"  # a word that MicroPython has anyway
+# These stay in the heap, with all that they import. The others are borrowed.
+_STAYING = """
+    app.startup app.controller app.errors app.files app.shared_timer app.settings.store
+    app.measure.meter app.measure.ads1115 app.bus.port app.bus.classic app.plant.extended
+    app.plant.tcp modbus_rtu.extra_functions app.web.server app.wifi.manager""".split()  # noqa: SIM905
 
 
-def shrunk(modules: dict[str, bytes], sources: dict[str, bytes]) -> dict[str, bytes]:
-    """All modules of a program by path, with short names in those that are compiled."""
-    compiled = {}
-    every_name: set[str] = set()
-    for path, replacements in names.short_names(sources).items():
-        stem = path.removesuffix(".py")
-        if (file := stem + ".mpy") in modules:
-            module = compiled[file] = Module.read(modules[file])
-            dotted = stem.removesuffix("/__init__").replace("/", ".")
-            # Tracebacks name the module instead of its file, since that name is kept anyway.
-            replacements[path] = dotted
-            module.names = [
-                replacements.get(n, n) if isinstance(n, str) else n for n in module.names
-            ]
-            every_name |= {name for name in module.names if isinstance(name, str)}
-            every_name |= {dotted.rpartition(".")[2], _MOUNTED_AT + file}
-    if ALL_NAMES in compiled:
-        compiled[ALL_NAMES].names += sorted(every_name)
-    return modules | {file: module.written() for file, module in compiled.items()}
+def shrunk(
+    files: dict[str, bytes], sources: dict[str, bytes], outside: Iterable[bytes] = ()
+) -> dict[str, bytes]:
+    """All modules of a program by path. `outside` is the source of other code that uses them."""
+    compiled = {path: Module.read(data) for path, data in files.items() if path.endswith(".mpy")}
+    uncompiled = [data for path, data in files.items() if path not in compiled]
+    by_name = {imports.module_name(path): source for path, source in sources.items()}
+    for module in compiled.values():
+        _blank_import_lists(module)
+
+    fixed = names.fixed_names(compiled.values(), sources.values(), [*uncompiled, *outside])
+    # An import makes a name of each part of a module's name.
+    wanted = {name for source in sources.values() for name in imports.imported(source, by_name)}
+    parts = {part for name in wanted for part in name.split(".")}
+    spelled = names.spellings(compiled.values(), fixed | parts)
+    for path, module in compiled.items():
+        _respell(module, spelled, fixed)
+        module.title = imports.module_name(path)
+
+    staying = imports.reached(_STAYING, by_name)
+    borrowed = [module for module in compiled.values() if module.title not in staying]
+    lasting = parts | names.RUNTIME | _lasting_names(compiled.values(), staying)
+    lasting = lasting.union(*map(names.keywords, sources.values()))
+    for module in borrowed:
+        for step in module.instructions():
+            is_text = step.opcode == LOAD_STRING and isinstance(step.name, str)
+            if is_text and len(str(step.name)) > 1 and step.name not in lasting:
+                module.make_constant(step)
+
+    every_name = parts.union(*(map(str, _own_names(module)) for module in compiled.values()))
+    return files | {
+        path: module.written(sorted(every_name) if path == ALL_NAMES else None)
+        for path, module in compiled.items()
+    }
+
+
+def _blank_import_lists(module: Module) -> None:
+    """`from a import b, c` builds the tuple ("b", "c"), which MicroPython never reads."""
+    for function in module.body.and_descendants():
+        code = function.code
+        for at, step in enumerate(code):
+            if step.opcode == IMPORT and code[at - 1].operand:
+                for member in code[at - 1 - code[at - 1].operand[0] : at - 1]:
+                    member.name = _NAMELESS
+
+
+def _respell(module: Module, spelled: dict[str, str], fixed: set[str]) -> None:
+    for function in module.body.and_descendants():
+        # These two serve only tracebacks and calls by keyword.
+        function.name = _NAMELESS
+        function.parameters = [
+            name if isinstance(name, int) or name in fixed else _NAMELESS
+            for name in function.parameters
+        ]
+        for step in function.code:
+            if step.opcode not in (LOAD_STRING, IMPORT) and isinstance(step.name, str):
+                step.name = spelled.get(step.name, step.name)
+
+
+def _lasting_names(modules: Iterable[Module], staying: set[str]) -> set[str]:
+    """All but the short strings of borrowed modules."""
+    return {
+        str(step.name)
+        for module in modules
+        for step in module.instructions()
+        if step.name and (step.opcode != LOAD_STRING or module.title in staying)
+    }
+
+
+def _own_names(module: Module) -> list[str]:
+    return [name for name in module.names() if isinstance(name, str)]

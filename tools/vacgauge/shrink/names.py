@@ -1,8 +1,7 @@
-"""Finds the names that only one module can see, so that all modules can share a few short ones.
+"""Lets the names of a whole program share a few one-character spellings.
 
-MicroPython keeps every distinct name that it has ever imported, at about 20 bytes each. Two
-kinds are replaced: `_private` names and parameters. One is left as it is if any module uses it
-from outside: on another object than `self`, in an import, as a keyword or in a string.
+MicroPython keeps every distinct name that it has ever imported, at about 20 bytes each. Two names
+can be spelled alike if no module uses both: then they are never members of one module or object.
 """
 
 import ast
@@ -10,90 +9,97 @@ import builtins
 import itertools
 import re
 import string
-import symtable
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
 from functools import cache
+from pathlib import Path
+
+from vacgauge.shrink.mpy import LOAD_STRING, STORES, Module
+
+# Every name of MicroPython and of the ESP32's modules that the virtual board offers.
+RUNTIME = frozenset((Path(__file__).parent / "runtime_names.txt").read_text().split())
 
 _WORD = re.compile(r"\w+")
+# Reading a text makes a name of each of its characters, so these come at no cost.
+_CHARACTERS = string.ascii_letters + string.digits + string.punctuation
 
 
-@dataclass(frozen=True)
-class _Uses:
-    candidates: frozenset[str]
-    exposed: frozenset[str]
-    words: frozenset[str]
+def fixed_names(
+    modules: Iterable[Module], sources: Iterable[bytes], outside: Iterable[bytes]
+) -> set[str]:
+    """The names that must keep their spelling.
+
+    `sources` are those of the `modules`. `outside` is code that is compiled elsewhere.
+    """
+    fixed = set(RUNTIME)
+    for module in modules:
+        short = (step.name for step in module.instructions() if step.opcode == LOAD_STRING)
+        for text in [*module.long_strings, *short]:
+            # A sentence names nothing, but a word may, or a table of several lines.
+            if isinstance(text, str) and (" " not in text or "\n" in text.strip()):
+                fixed.update(_WORD.findall(text))
+    for source in sources:
+        fixed |= _shared_names(source)
+    for source in outside:
+        fixed |= identifiers(source)
+    return fixed
 
 
-def short_names(sources: dict[str, bytes]) -> dict[str, dict[str, str]]:
-    """For each module of a whole program, the names to replace and what to put in their place."""
-    uses = {path: _uses(source) for path, source in sources.items()}
-    exposed = {name for use in uses.values() for name in use.exposed}
-    taken = {word for use in uses.values() for word in use.words}
-    return {
-        path: dict(zip(sorted(use.candidates - exposed), _spellings(taken)))
-        for path, use in uses.items()
-    }
+def spellings(modules: Iterable[Module], fixed: set[str]) -> dict[str, str]:
+    """The new spelling of each name that the modules define, unless it is fixed."""
+    scopes: list[set[str]] = []
+    free: set[str] = set()
+    for module in modules:
+        steps = [step for step in module.instructions() if step.opcode != LOAD_STRING]
+        scopes.append({step.name for step in steps if isinstance(step.name, str)})
+        free |= scopes[-1].intersection(step.name for step in steps if step.opcode in STORES)
+    free = {name for name in free - fixed if not name.startswith("__")}
+    rivals = {name: set[str]().union(*(s for s in scopes if name in s)) for name in free}
+    # A name that stays can be put on any object.
+    staying = set[str]().union(*scopes) - free
+    chosen: dict[str, str] = {}
+    for name in sorted(free, key=lambda name: (-len(rivals[name]), name)):
+        taken = staying | {chosen[rival] for rival in rivals[name] if rival in chosen}
+        chosen[name] = next(short for short in _short_names() if short not in taken)
+    return chosen
 
 
-def _spellings(taken: set[str]) -> Iterator[str]:
+@cache
+def keywords(source: bytes) -> frozenset[str]:
+    nodes = ast.walk(ast.parse(source))
+    return frozenset(node.arg for node in nodes if isinstance(node, ast.keyword) and node.arg)
+
+
+@cache
+def identifiers(source: bytes) -> frozenset[str]:
+    """Those by which this code can reach into other code."""
+    found = set(keywords(source))
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Attribute):
+            found.add(node.attr)
+        elif isinstance(node, (ast.FunctionDef, ast.alias)):
+            found.add(node.name)
+    return frozenset(found)
+
+
+def _short_names() -> Iterator[str]:
     for length in itertools.count(1):
-        for letters in itertools.product(string.ascii_letters, repeat=length):
-            if (name := "_" + "".join(letters)) not in taken:
+        for characters in itertools.product(_CHARACTERS, repeat=length):
+            if (name := "".join(characters)) not in RUNTIME:
                 yield name
 
 
 @cache
-def _uses(source: bytes) -> _Uses:
-    text = source.decode()
-    nodes = list(ast.walk(ast.parse(text)))
-    attributes = {node.attr for node in nodes if isinstance(node, ast.Attribute)}
-    functions = {n.name for n in nodes if isinstance(n, (ast.FunctionDef, ast.AsyncFunctionDef))}
-    shared = set(_shared_variables(symtable.symtable(text, "module", "exec")))
-    members = attributes | functions | shared
-    private = {name for name in members if re.match(r"_[A-Za-z]", name)}
-    # A module stores each name once, so a parameter stays if it is also anything public.
-    parameters = {node.arg for node in nodes if isinstance(node, ast.arg)} - members
-    exposed = set(_exposed(nodes))
-    if _inherits_from_elsewhere(nodes):
-        # Both modules' attributes meet on one object.
-        exposed |= private & (attributes | functions)
-    return _Uses(
-        frozenset(private | parameters), frozenset(exposed), frozenset(_WORD.findall(text))
-    )
-
-
-def _shared_variables(scope: symtable.SymbolTable) -> Iterator[str]:
-    """Those that are looked up by name: globals, builtins and the members of classes."""
-    for symbol in scope.get_symbols():
-        if symbol.is_global() or not isinstance(scope, symtable.Function):
-            yield symbol.get_name()
-    for child in scope.get_children():
-        yield from _shared_variables(child)
-
-
-def _exposed(nodes: list[ast.AST]) -> Iterator[str]:
-    docstrings = {id(node.value) for node in nodes if isinstance(node, ast.Expr)}
-    for node in nodes:
-        if isinstance(node, ast.Attribute) and node.attr.startswith("_"):
-            if not (isinstance(node.value, ast.Name) and node.value.id == "self"):
-                yield node.attr
-        elif isinstance(node, ast.keyword) and node.arg:
-            yield node.arg
-        elif isinstance(node, ast.alias):
-            yield from node.name.split(".")
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            yield from node.module.split(".")
-        elif isinstance(node, ast.ClassDef) and node.bases:
-            yield node.name  # An exception's name appears in the log.
-        elif isinstance(node, ast.Constant) and id(node) not in docstrings:
-            # A sentence names nothing, but "module.function" may.
-            words = node.value.split() if isinstance(node.value, str) else []
-            if len(words) == 1:
-                yield from _WORD.findall(words[0])
-
-
-def _inherits_from_elsewhere(nodes: list[ast.AST]) -> bool:
-    classes = [node for node in nodes if isinstance(node, ast.ClassDef)]
-    known = {node.name for node in classes} | {"Protocol", *dir(builtins)}
-    return any(ast.unparse(base) not in known for node in classes for base in node.bases)
+def _shared_names(source: bytes) -> frozenset[str]:
+    """Those that can end up on an object beside the names of another module."""
+    tree = ast.parse(source)
+    classes = [node for node in ast.walk(tree) if isinstance(node, ast.ClassDef)]
+    at_home = {node.name for node in classes} | {"Protocol", *dir(builtins)}
+    shared = set()
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store):
+            if ast.unparse(node.value) != "self":
+                shared.add(node.attr)
+        elif isinstance(node, ast.ClassDef) and set(map(ast.unparse, node.bases)) - at_home:
+            shared |= identifiers(ast.unparse(node).encode())
+            shared |= {part.id for part in ast.walk(node) if isinstance(part, ast.Name)}
+    return frozenset(shared)
