@@ -51,7 +51,7 @@ def _drop_constructors(controller: Controller) -> None:
     """No more of these parts are ever made, so the code that makes them can leave the heap."""
     meter, bus = controller.meter, controller.bus
     parts = (controller, controller.hold, controller.store, controller.events)
-    measuring = (meter, meter.trend, meter.channels[0], meter.channels[0].rule)
-    for part in parts + measuring + (bus, bus.slave, bus.registers):
+    measuring = (meter, meter._converter, meter.trend, meter.channels[0], meter.channels[0].rule)
+    for part in parts + measuring + (bus, bus.slave, bus.slave._framer, bus.registers):
         # Not `del`, after which MicroPython's table still points to the code.
         type(part).__init__ = None  # type: ignore[method-assign]

@@ -29,8 +29,9 @@ def built(program, outside=()):
 
 def run(folder, files, script):
     for path, content in files.items():
+        (folder / path).parent.mkdir(parents=True, exist_ok=True)
         (folder / path).write_bytes(content)
-    start = f"import io, json, sys\nsys.path.append({str(folder)!r})\n"
+    start = f"import io, json, sys\nsys.path[:] = [{str(folder)!r}]\n"
     return micropython.run(start + textwrap.dedent(script))
 
 
@@ -116,6 +117,15 @@ def test_short_and_long_strings_keep_their_text(result_of):
     assert result_of(start=start) == ["brief", "brief", "a", "longer than ten"]
 
 
+def test_an_exception_keeps_its_name_and_a_text_that_spells_a_class_stays(result_of):
+    start = """
+        class Plain: ...
+        class Refused(ValueError): ...
+        result = [repr(Refused()), "Plain"]
+    """
+    assert result_of(start=start) == ["Refused()", "Plain"]
+
+
 def test_a_traceback_gives_the_module_and_where_the_function_begins(tmp_path):
     many = "".join(f"_value{number} = {number}\n" for number in range(200))
     failing = many + "def _fail():\n    code = _value199\n    raise OSError(code)\n_fail()"
@@ -146,10 +156,9 @@ def test_the_build_knows_every_name_of_the_runtime_that_the_firmware_uses():
 def test_the_firmwares_names_fit_five_pools(tmp_path):
     script = """
         first = id(eval("'a_first'"))
-        import all_names
+        import app.all_names
         print(id(eval("'a_last'")) - first >> 3)
     """
-    files = {"all_names.mpy": bundle.modules()[ALL_NAMES]}
     # They hold 620, and a sixth takes 5 kB. The launcher, the loader and the viper code bring
     # about as many names as the ESP32 has built in and this interpreter lacks.
-    assert 100 < run(tmp_path, files, script) < 590
+    assert 100 < run(tmp_path, bundle.modules(), script) < 590

@@ -24,13 +24,21 @@ class Table:
         # Taking the room for all points first spares a small heap the holes that growing leaves.
         self.signals = array("i", range(room))
         self.levels = array("i", range(room))
-        self.signals[:] = self.levels[:] = array("i")
-        self.zero: int | None = None
+        self.clear()
         # The head's own error signals lie outside these; None if it has none.
         self.alive: tuple[int, int] | None = None
         self.linear = False  # a manometer, whose signal is proportional to pressure
         for volts, mbar in points:
             self.add(volts, mbar)
+
+    def clear(self) -> None:
+        """Forget the points, and keep their room."""
+        self.signals[:] = self.levels[:] = array("i")
+        self.zero: int | None = None
+
+    def release(self) -> None:
+        """Give up the room now. On MicroPython, `del` leaves stale references to the table."""
+        self.signals = self.levels = array("i")
 
     def add(self, volts: float, mbar: float) -> None:
         if mbar:

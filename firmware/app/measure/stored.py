@@ -11,12 +11,14 @@ from binascii import crc32
 from app.errors import Refusal
 from vacuum.table import Table
 
+_NAME = "table-{:08x}.bin"
+
 
 def name_of(table: Table) -> str:
     checksum = 0
     for part in _parts(table):
         checksum = crc32(part, checksum)
-    return f"table-{checksum:08x}.bin"
+    return _NAME.format(checksum)
 
 
 def read(folder: str, name: str, key: str) -> Table:
@@ -40,6 +42,18 @@ def read(folder: str, name: str, key: str) -> Table:
     except OSError:
         pass
     raise Refusal(f"{key}: the uploaded table is damaged; upload it again", key=key)
+
+
+def is_whole(folder: str, name: str) -> bool:
+    """Like `read`, without taking the room for a table."""
+    checksum = 0
+    try:
+        with open(folder + "/" + name, "rb") as file:
+            while piece := file.read(128):
+                checksum = crc32(piece, checksum)
+    except OSError:
+        return False
+    return _NAME.format(checksum) == name
 
 
 def write(folder: str, table: Table) -> None:

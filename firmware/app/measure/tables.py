@@ -1,6 +1,5 @@
 """The uploaded tables that a controller keeps. Borrowed."""
 
-from app.errors import Refusal
 from app.measure import gauge
 from app.transient import borrowed
 
@@ -22,9 +21,7 @@ def write(controller: "Controller", table: "Table") -> str:
     folder = controller.store.folder
     with borrowed("app.measure.stored") as stored:
         name: str = stored.name_of(table)
-        try:
-            stored.read(folder, name, "")
-        except Refusal:
+        if not stored.is_whole(folder, name):
             with controller.hold:
                 stored.write(folder, table)
     if any(not channel.table for channel in controller.meter.channels):

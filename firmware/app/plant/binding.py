@@ -25,10 +25,11 @@ def bind(registers: "ExtendedMap") -> None:
     rows = _rows(registers)
     # Only now, since the table and the schema are too large to be in the heap together.
     with borrowed("app.settings.schema") as schema:
-        lists: dict[Any, Any] = {}  # both channels share one of each
+        lists: dict[str, str] = {}  # both channels share one of each
         for row in rows.values():
             if row[0] == "enum":
-                choices = schema.find(row[3])[3]
+                # One text, since each choice by itself would take 32 bytes.
+                choices = " " + "".join(f"{choice} " for choice in schema.find(row[3])[3])
                 row[2] = lists.setdefault(choices, choices)
     starts = sorted(rows)
     registers.starts = array("H", starts)

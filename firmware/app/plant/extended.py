@@ -102,8 +102,8 @@ class ExtendedMap:
         value: Any
         if role == "setting":
             value = self.store[key]
-            if holder:
-                value = holder.index(value)
+            if holder:  # the choices, each between spaces
+                value = holder.count(" ", 0, holder.index(f" {value} "))
         elif role in ("command", "spare"):
             value = 0
         elif callable(key):

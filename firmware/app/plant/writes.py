@@ -63,8 +63,9 @@ def _decode(registers: "ExtendedMap", row: int, data: bytes) -> "Any":
     else:
         word = data[0] << 8 | data[1]
         if kind == "enum":
-            if word < len(registers.holders[row]):
-                return registers.holders[row][word]
+            choices = registers.holders[row].split()
+            if word < len(choices):
+                return int(choices[word]) if choices[word].isdigit() else choices[word]
         elif (
             role == "setting"
             or (role == "switch" and word <= 1)

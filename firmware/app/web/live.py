@@ -12,6 +12,13 @@ if False:  # types only
 
     from app.controller import Controller
 
+_TYPES = {
+    "html": "text/html",
+    "css": "text/css",
+    "js": "application/javascript",
+    "json": "application/json",
+}
+
 
 def status(controller: "Controller") -> "dict[str, Any]":
     store = controller.store
@@ -52,7 +59,7 @@ def _number(value: "float | None") -> "float | None":
 def file(request: "Request", controller: "Controller") -> "Response | None":
     name, _, extension = (request.path[1:] or "live").partition(".")
     extension = extension or "html"
-    if not name.isalpha() or extension not in Response.types_map:
+    if not name.isalpha() or extension not in _TYPES:
         return None
     path = f"{controller.slot}/web/{name}.{extension}.gz"
     try:
@@ -60,7 +67,7 @@ def file(request: "Request", controller: "Controller") -> "Response | None":
     except OSError:
         return None
     headers = {
-        "Content-Type": Response.types_map[extension] + "; charset=UTF-8",
+        "Content-Type": _TYPES[extension] + "; charset=UTF-8",
         "Content-Encoding": "gzip",
         "Content-Length": str(size),
         "ETag": f'"{controller.build}"',

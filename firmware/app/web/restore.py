@@ -50,10 +50,15 @@ async def _read(lines: "_Lines", controller: "Controller") -> "dict[str, Any]":
         raise Refusal(f"this version reads backups of format {FORMAT} only; update it first")
     if await lines.read() or lines.section != b"[settings]":
         raise lines.refusal("[settings] is expected")
+    # One room for both tables, taken while the heap still has it in one piece.
+    table = Table((), _MAX_POINTS)
     changes = await _read_settings(lines, controller)
     for number in (1, 2):
         present = lines.section == f"[table {number}]".encode()
-        changes[f"ch{number}.table"] = await _read_table(lines, controller) if present else ""
+        changes[f"ch{number}.table"] = (
+            await _keep_table(lines, table, controller) if present else ""
+        )
+    table.release()
     if lines.section != b"[end]":
         raise lines.refusal("[table 1], [table 2] or [end] is expected, in that order")
     return changes
@@ -81,10 +86,10 @@ async def _read_settings(lines: "_Lines", controller: "Controller") -> "dict[str
     return {key: value for key, value in settings.items() if value != store[key] or ".cal_" in key}
 
 
-async def _read_table(lines: "_Lines", controller: "Controller") -> "Any":
+async def _keep_table(lines: "_Lines", table: Table, controller: "Controller") -> "Any":
     """Strictly as it was written: the parser for users' files would not fit the heap as well."""
     expected = f"{lines.section.decode()} has volts,mbar and then 2 to {_MAX_POINTS} steady points"
-    table = Table((), _MAX_POINTS)
+    table.clear()
     try:
         if await lines.read() != b"volts,mbar":
             raise ValueError

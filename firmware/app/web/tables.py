@@ -23,7 +23,8 @@ async def upload(request: "Request", controller: "Controller", index: int) -> "A
                 prefix + "table": tables.write(controller, table),
                 prefix + "gauge": "custom",
             }
-        del tables, table
+        table.release()
+        del tables
         controller.store.update(changes, internal=True)
     except OSError as error:
         with borrowed("app.web.reply") as reply:

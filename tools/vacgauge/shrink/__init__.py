@@ -3,13 +3,16 @@
 Nothing here changes what the code does. docs/memory.md says what it asks of the source.
 """
 
+from collections import Counter
 from collections.abc import Iterable
 
 from vacgauge.shrink import imports, names
-from vacgauge.shrink.mpy import IMPORT, LOAD_STRING, Module
+from vacgauge.shrink.mpy import IMPORT, LOAD_NAME, LOAD_STRING, STORE_NAME, Module
 
 ALL_NAMES = "app/all_names.mpy"
 _NAMELESS = "function"  # a word that MicroPython has anyway
+# How a class sets its __module__ and __qualname__, which MicroPython never reads.
+_CLASS_OPENING = [LOAD_NAME, STORE_NAME, LOAD_STRING, STORE_NAME]
 # These stay in the heap, with all that they import. The others are borrowed.
 _STAYING = """
     app.startup app.controller app.errors app.files app.shared_timer app.settings.store
@@ -24,8 +27,9 @@ def shrunk(
     compiled = {path: Module.read(data) for path, data in files.items() if path.endswith(".mpy")}
     uncompiled = [data for path, data in files.items() if path not in compiled]
     by_name = {imports.module_name(path): source for path, source in sources.items()}
-    for module in compiled.values():
+    for path, module in compiled.items():
         _blank_import_lists(module)
+        _blank_class_names(module, by_name[imports.module_name(path)])
 
     fixed = names.fixed_names(compiled.values(), sources.values(), [*uncompiled, *outside])
     # An import makes a name of each part of a module's name.
@@ -46,6 +50,8 @@ def shrunk(
             if is_text and len(str(step.name)) > 1 and step.name not in lasting:
                 module.make_constant(step)
 
+    _shorten_titles([module for module in borrowed if module.title not in wanted], by_name)
+
     every_name = parts.union(*(map(str, _own_names(module)) for module in compiled.values()))
     return files | {
         path: module.written(sorted(every_name) if path == ALL_NAMES else None)
@@ -63,6 +69,18 @@ def _blank_import_lists(module: Module) -> None:
                     member.name = _NAMELESS
 
 
+def _blank_class_names(module: Module, source: bytes) -> None:
+    for function in module.body.and_descendants():
+        opening = function.code[:4]
+        is_class = [step.opcode for step in opening] == _CLASS_OPENING
+        if is_class and opening[2].name == function.name:
+            del function.code[:4]
+    unshown = names.unshown_classes(source)
+    for step in module.instructions():
+        if step.opcode == LOAD_STRING and step.name in unshown:
+            step.name = "object"
+
+
 def _respell(module: Module, spelled: dict[str, str], fixed: set[str]) -> None:
     for function in module.body.and_descendants():
         # These two serve only tracebacks and calls by keyword.
@@ -74,6 +92,14 @@ def _respell(module: Module, spelled: dict[str, str], fixed: set[str]) -> None:
         for step in function.code:
             if step.opcode not in (LOAD_STRING, IMPORT) and isinstance(step.name, str):
                 step.name = spelled.get(step.name, step.name)
+
+
+def _shorten_titles(modules: list[Module], all_names: Iterable[str]) -> None:
+    """Where a title serves only tracebacks, its last part will do, unless another shares that."""
+    ends = Counter(name.rpartition(".")[2] for name in all_names)
+    for module in modules:
+        if ends[end := str(module.title).rpartition(".")[2]] == 1:
+            module.title = end
 
 
 def _lasting_names(modules: Iterable[Module], staying: set[str]) -> set[str]:

@@ -10,9 +10,11 @@ UNUSED = {
     "": """
         AsyncBytesIO HTTPException Microdot MultiDict Response.already_handled URLPattern abort
         invoke_handler io mro re redirect send_file time urldecode urlencode""",
+    "NoCaseDict": "__delitem__ update",
     "Request": "_parse_urlencoded after_request body files form json",
     "Response": """
-        already_handled default_send_file_max_age delete_cookie redirect send_file set_cookie""",
+        already_handled default_send_file_max_age delete_cookie redirect send_file set_cookie
+        types_map""",
 }
 
 

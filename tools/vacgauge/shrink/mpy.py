@@ -7,7 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 LOAD_STRING = 0x10
-STORES = (0x16, 0x17, 0x18)  # of a name, a global and an attribute
+LOAD_NAME = 0x11
+STORE_NAME = 0x16
+STORES = (STORE_NAME, 0x17, 0x18)  # of a name, a global and an attribute
 IMPORT = 0x1B
 LOAD_CONSTANT = 0x23
 

@@ -70,6 +70,18 @@ def keywords(source: bytes) -> frozenset[str]:
 
 
 @cache
+def unshown_classes(source: bytes) -> frozenset[str]:
+    """Those without a base, and so no exceptions, whose name the source does not use as a text."""
+    nodes = list(ast.walk(ast.parse(source)))
+    # Types in quotes are never compiled.
+    hints = [getattr(node, kind, None) for node in nodes for kind in ("annotation", "returns")]
+    unread = set(map(id, hints))
+    texts = {n.value for n in nodes if isinstance(n, ast.Constant) and id(n) not in unread}
+    plain = {node.name for node in nodes if isinstance(node, ast.ClassDef) and not node.bases}
+    return frozenset(plain - texts)
+
+
+@cache
 def identifiers(source: bytes) -> frozenset[str]:
     """Those by which this code can reach into other code."""
     found = set(keywords(source))
