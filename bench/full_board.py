@@ -17,6 +17,7 @@ from vacgauge.sim.board import layout
 
 # What the firmware has on an ESP32, once app.startup has grown the heap.
 HEAP_BYTES = 120_000
+TARGET_HEAP_BYTES = 112_000
 ROOMY_HEAP_BYTES = 1_000_000
 BAUD = 115200
 PASSWORD = "benchmark-password"
@@ -41,11 +42,13 @@ class SetUp:
     name: str
     extended: bool  # the extended map, and Modbus TCP
     tables: bool  # both channels hold the largest table
+    version: tuple[int, int, int] = (1, 29, 0)  # the MicroPython that the board behaves as
 
 
 DEFAULT = SetUp("classic map", extended=False, tables=False)
 EXTENDED = SetUp("extended map and TCP", extended=True, tables=False)
 EVERYTHING = SetUp("those and two tables", extended=True, tables=True)
+OLDER = SetUp("the same before 1.29", extended=True, tables=True, version=(1, 27, 0))
 
 
 def interpreter() -> Path:
@@ -92,7 +95,8 @@ def running(
     flash, asyncio_bytes = _prepared(set_up)
     options = options or Options(interpreter=interpreter())
     with TemporaryDirectory() as folder:
-        board = VirtualBoard(Path(folder), dataclasses.replace(options, heap=heap - asyncio_bytes))
+        options = dataclasses.replace(options, heap=heap - asyncio_bytes, version=set_up.version)
+        board = VirtualBoard(Path(folder), options)
         board.flash.write_bytes(flash)
         with image.mounted(board.flash) as filesystem:
             for name, content in (files or {}).items():

@@ -15,7 +15,9 @@ from bench.full_board import (
     EVERYTHING,
     EXTENDED,
     HEAP_BYTES,
+    OLDER,
     ROOMY_HEAP_BYTES,
+    TARGET_HEAP_BYTES,
     SetUp,
     live_bytes,
     running,
@@ -28,8 +30,7 @@ from vacgauge.sim import VirtualBoard
 Job = Callable[[VirtualBoard], None]
 
 LIVE_TARGET_BYTES = 90_000
-JOB_TARGET_BYTES = 112_000
-SET_UPS = (DEFAULT, EXTENDED, EVERYTHING)
+SET_UPS = (DEFAULT, EXTENDED, EVERYTHING, OLDER)
 HEAPS = range(80_000, 160_000, 2000)
 
 JOBS: dict[str, Job] = {
@@ -74,6 +75,7 @@ def flash_bytes() -> int:
 def fits(job: Job, set_up: SetUp, heap: int) -> bool:
     try:
         with running(heap, set_up=set_up) as board:
+            resting_bytes(board)  # Joining the network is a job of its own.
             job(board)
             return "Traceback" not in board.log()
     except (UserError, RuntimeError, OSError, EOFError, ModbusException):
@@ -106,8 +108,8 @@ def main() -> None:
         for name, job in JOBS.items():
             print(f"Finding the smallest heap to {name} ...", file=sys.stderr)
             sizes = pool.map(partial(smallest_heap, job), SET_UPS)
-            cells = (_cell(size, JOB_TARGET_BYTES) for size in sizes)
-            table.add_row(name, *cells, str(JOB_TARGET_BYTES // 1000))
+            cells = (_cell(size, TARGET_HEAP_BYTES) for size in sizes)
+            table.add_row(name, *cells, str(TARGET_HEAP_BYTES // 1000))
     Console().print(table)
     print(f"* misses its target. On an ESP32 the firmware has {HEAP_BYTES // 1000} kB.")
     print(f"Flash: two slots and the data take {flash // 1024} of {image.OTA_SIZE // 1024} kB")

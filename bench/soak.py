@@ -13,7 +13,16 @@ from tempfile import TemporaryDirectory
 
 from bench import jobs
 from bench.fast_clock import TICKS_PERIOD, hurried
-from bench.full_board import HEAP_BYTES, NETWORK, device, interpreter, running, wait_until
+from bench.full_board import (
+    EVERYTHING,
+    NETWORK,
+    OLDER,
+    TARGET_HEAP_BYTES,
+    device,
+    interpreter,
+    running,
+    wait_until,
+)
 from bench.heap import resting_bytes
 from bench.soak_master import Master
 from vacgauge.errors import UserError
@@ -149,7 +158,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="make soak", description=__doc__)
     parser.add_argument("--polls", type=int, default=1_000_000)
     parser.add_argument("--speed", type=int, default=10, help="board seconds in a host second")
-    parser.add_argument("--heap", type=int, default=HEAP_BYTES, help="bytes")
+    parser.add_argument("--heap", type=int, default=TARGET_HEAP_BYTES, help="bytes")
     parser.add_argument("--old", action="store_true", help="run as MicroPython 1.27 does")
     arguments = parser.parse_args()
 
@@ -159,11 +168,12 @@ def main() -> int:
         options = Options(
             interpreter=hurried(interpreter(), arguments.speed, Path(folder)),
             speed=arguments.speed,
-            version=(1, 27, 0) if arguments.old else (1, 29, 0),
             wrap_ms=60_000,
             erase_ms=45,
         )
-        with running(arguments.heap, options, files) as board:
+        with running(
+            arguments.heap, options, files, OLDER if arguments.old else EVERYTHING
+        ) as board:
             master = Master(board)
             try:
                 problems = report(board, master, soak(board, master, arguments.polls))
