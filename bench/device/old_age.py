@@ -29,7 +29,10 @@ def age_port(port):
 
 
 async def start():
-    catch(sys.modules["app.bus.port"].Port, "release", age_port)
+    # In the bundle, the class Port has another name.
+    members = sys.modules["app.bus.port"].__dict__.values()
+    (port,) = (kind for kind in members if isinstance(kind, type) and hasattr(kind, "release"))
+    catch(port, "release", age_port)
 
 
 asyncio.create_task(start())  # noqa: RUF006
