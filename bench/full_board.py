@@ -16,7 +16,7 @@ from vacgauge.sim import Options, VirtualBoard
 from vacgauge.sim.board import layout
 
 # What the firmware has on an ESP32, once app.startup has grown the heap.
-HEAP_BYTES = 120_000
+HEAP_BYTES = 116_000
 TARGET_HEAP_BYTES = 112_000
 ROOMY_HEAP_BYTES = 1_000_000
 BAUD = 115200

@@ -21,7 +21,7 @@ _PARTS = ("app.bus.port", "app.measure.meter", "app.measure.gauge", "app.setting
 _COLLECT_EVERY_BYTES = const(8192)
 # The ESP32's heap starts at 56 kB. It would grow by as much again, and the next time by all
 # that is left, which stops the network. This splits the RAM better; see docs/memory.md.
-_HEAP_GROWTH_BYTES = const(64_000)
+_HEAP_GROWTH_BYTES = const(60_000)
 _anchors: "list[object]" = []
 
 

@@ -16,7 +16,7 @@ if False:  # types only
     from vacuum.table_file.sheet import Sheet
 
 # Small, because other tasks wait while a piece is parsed.
-_PIECE = const(256)
+_PIECE = const(128)
 
 
 async def receive(stream: "Any", length: int, hold: "Hold") -> "tuple[Table, list[str]]":
