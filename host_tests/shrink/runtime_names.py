@@ -6,6 +6,7 @@ from pathlib import Path
 
 from host_tests.support import micropython
 from vacgauge import shrink
+from vacgauge.shrink.syntax import parse
 from vacgauge.sim.board import layout
 
 # A built-in name is a small number, so each can be made from its number.
@@ -26,7 +27,7 @@ def runtime_names():
 def _of_the_board():
     """Its classes' members, and the keywords and strings from which it makes its modules."""
     for module in _CHIP:
-        tree = ast.parse(Path(layout.__file__).with_name(module + ".py").read_bytes())
+        tree = parse(Path(layout.__file__).with_name(module + ".py").read_bytes())
         for node in ast.walk(tree):
             if isinstance(node, ast.ClassDef):
                 yield from (name for name in _members(node) if not name.startswith("_"))

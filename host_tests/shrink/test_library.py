@@ -4,6 +4,7 @@ import ast
 from importlib import metadata
 
 from vacgauge.shrink.library import UNUSED, without_unused
+from vacgauge.shrink.syntax import parse
 from vacgauge.source import ROOT
 
 MICRODOT = metadata.distribution("microdot").locate_file("microdot/microdot.py").read_bytes()
@@ -22,7 +23,7 @@ def test_the_firmware_uses_nothing_that_is_left_out_of_microdot():
         "Response": UNUSED["Response"].split(),
     }
     for path in (ROOT / "firmware").rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_bytes())):
+        for node in ast.walk(parse(path.read_bytes())):
             if isinstance(node, ast.Attribute):
                 assert node.attr not in left_out.get(ast.unparse(node.value), ()), path
             elif isinstance(node, ast.ImportFrom) and node.module == "microdot":

@@ -1,5 +1,7 @@
 """A program with shortened names does on MicroPython what its source says."""
 
+import ast
+import gc
 import subprocess
 import textwrap
 
@@ -139,6 +141,17 @@ def test_a_traceback_gives_the_module_and_where_the_function_begins(tmp_path):
     traceback = run(tmp_path, built(sources(failing=failing)), script)
     assert 'File "failing", line 202' in traceback
     assert "OSError: 199" in traceback
+
+
+def test_source_is_parsed_even_if_each_collection_parses_something_else():
+    def meddle(*_):
+        ast.parse("other")
+
+    gc.callbacks.append(meddle)
+    try:
+        assert names.keywords(b"call(amount=1)\n" * 2000) == {"amount"}
+    finally:
+        gc.callbacks.remove(meddle)
 
 
 def test_a_module_is_written_as_it_was_read():

@@ -4,6 +4,8 @@ import ast
 from collections.abc import Container, Iterable, Iterator
 from functools import cache
 
+from vacgauge.shrink.syntax import parse
+
 
 def module_name(path: str) -> str:
     return path.rpartition(".")[0].removesuffix("/__init__").replace("/", ".")
@@ -26,7 +28,7 @@ def reached(roots: Iterable[str], sources: dict[str, bytes]) -> set[str]:
 
 @cache
 def _candidates(source: bytes, always: bool) -> tuple[str, ...]:
-    statements = ast.parse(source).body
+    statements = parse(source).body
     names = []
     for node in statements if always else _run_some_time(statements):
         if isinstance(node, ast.Import):

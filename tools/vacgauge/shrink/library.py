@@ -4,6 +4,8 @@ import ast
 from collections.abc import Iterator
 from functools import cache
 
+from vacgauge.shrink.syntax import parse
+
 # app.web has microdot parse requests and write responses. It routes them itself, and never
 # buffers a body or passes on a query.
 UNUSED = {
@@ -22,7 +24,7 @@ UNUSED = {
 def without_unused(source: bytes) -> bytes:
     """The source with blank lines in place of each definition in UNUSED."""
     lines = source.split(b"\n")
-    module = ast.parse(source)
+    module = parse(source)
     bodies = {node.name: node.body for node in module.body if isinstance(node, ast.ClassDef)}
     bodies[""] = list(_outside_classes(module.body))
     for scope, names in UNUSED.items():

@@ -14,6 +14,7 @@ from functools import cache
 from pathlib import Path
 
 from vacgauge.shrink.mpy import LOAD_STRING, STORES, Module
+from vacgauge.shrink.syntax import parse
 
 # Every name of MicroPython and of the ESP32's modules that the virtual board offers.
 RUNTIME = frozenset((Path(__file__).parent / "runtime_names.txt").read_text().split())
@@ -65,14 +66,14 @@ def spellings(modules: Iterable[Module], fixed: set[str]) -> dict[str, str]:
 
 @cache
 def keywords(source: bytes) -> frozenset[str]:
-    nodes = ast.walk(ast.parse(source))
+    nodes = ast.walk(parse(source))
     return frozenset(node.arg for node in nodes if isinstance(node, ast.keyword) and node.arg)
 
 
 @cache
 def unshown_classes(source: bytes) -> frozenset[str]:
     """Those without a base, and so no exceptions, whose name the source does not use as a text."""
-    nodes = list(ast.walk(ast.parse(source)))
+    nodes = list(ast.walk(parse(source)))
     # Types in quotes are never compiled.
     hints = [getattr(node, kind, None) for node in nodes for kind in ("annotation", "returns")]
     unread = set(map(id, hints))
@@ -85,7 +86,7 @@ def unshown_classes(source: bytes) -> frozenset[str]:
 def identifiers(source: bytes) -> frozenset[str]:
     """Those by which this code can reach into other code."""
     found = set(keywords(source))
-    for node in ast.walk(ast.parse(source)):
+    for node in ast.walk(parse(source)):
         if isinstance(node, ast.Attribute):
             found.add(node.attr)
         elif isinstance(node, (ast.FunctionDef, ast.alias)):
@@ -103,7 +104,7 @@ def _short_names() -> Iterator[str]:
 @cache
 def _shared_names(source: bytes) -> frozenset[str]:
     """Those that can end up on an object beside the names of another module."""
-    tree = ast.parse(source)
+    tree = parse(source)
     classes = [node for node in ast.walk(tree) if isinstance(node, ast.ClassDef)]
     at_home = {node.name for node in classes} | {"Protocol", *dir(builtins)}
     shared = set()
