@@ -12,8 +12,8 @@ STORE_NAME = 0x16
 STORES = (STORE_NAME, 0x17, 0x18)  # of a name, a global and an attribute
 IMPORT = 0x1B
 LOAD_CONSTANT = 0x23
+HEADER_BYTES = 4
 
-_HEADER_BYTES = 4
 _WITH_EXTRA_BYTE = (0x20, 0x21, 0x40, 0x41)
 _TEXT, _BYTES, _TUPLE = 5, 6, 10
 _LONGEST_SKIP = 0x7FF
@@ -54,8 +54,8 @@ class Module:
 
     @classmethod
     def read(cls, compiled: bytes) -> "Module":
-        file = _Reader(compiled)
-        header, name_count, constant_count = file.take(_HEADER_BYTES), file.number(), file.number()
+        file = Reader(compiled)
+        header, name_count, constant_count = file.take(HEADER_BYTES), file.number(), file.number()
         names = [file.name() for _ in range(name_count)]
         strings: list[str] = []
         constants = [file.constant(strings) for _ in range(constant_count)]
@@ -89,7 +89,7 @@ class Module:
         return self.header + counts + tables + _function(self.body, names)
 
 
-class _Reader:
+class Reader:
     def __init__(self, data: bytes) -> None:
         self._data = data
         self._at = 0
@@ -131,9 +131,9 @@ class _Reader:
         shape = self.number()
         if shape & 3:
             raise ValueError("machine code belongs in a module named *_viper.py")
-        body = _Reader(self.take(shape >> 3))
+        body = Reader(self.take(shape >> 3))
         signature, sizes = body.group(), body.group()
-        info = _Reader(body.take(sum((z >> 1 & 0x3F) << 6 * n for n, z in enumerate(sizes))))
+        info = Reader(body.take(sum((z >> 1 & 0x3F) << 6 * n for n, z in enumerate(sizes))))
         cells = body.take(sum((z & 1) << n for n, z in enumerate(sizes)))
         name, *parameters = (names[info.number()] for _ in range(1 + _parameter_count(signature)))
         line = info.first_line()
