@@ -1,7 +1,6 @@
 """What users ask of a controller's heap. Each job raises unless it was done in full."""
 
 import gzip
-import json
 import re
 import struct
 from concurrent.futures import ThreadPoolExecutor
@@ -89,9 +88,8 @@ def change_settings(board: VirtualBoard) -> None:
 
 
 def restore_backup(board: VirtualBoard) -> None:
-    backup = device(board).get("/api/backup")
-    content = backup if isinstance(backup, bytes) else json.dumps(backup).encode()
-    device(board).upload("PUT", "/api/backup", content)
+    controller = device(board)
+    controller.upload("PUT", "/api/backup", controller.get("/api/backup"))
 
 
 @cache

@@ -2,15 +2,14 @@
 
 import random
 import statistics
-import tempfile
 import time
 from pathlib import Path
 from typing import Any
 
-from bench import callgrind
+from bench import callgrind, report
 from bench.hammer import hammering
-from vacgauge import bundle, image
-from vacgauge.sim import Options, VirtualBoard
+from bench.timed_board import timed_board
+from vacgauge.sim import VirtualBoard
 
 _SETTINGS = {"ch1.filter_ms": 0, "ch1.low": 1, "ch1.high": 5}
 _STEPS = 60
@@ -19,15 +18,10 @@ _POINTS = (51, 510)
 
 
 def run() -> dict[str, Any]:
-    with tempfile.TemporaryDirectory() as folder:
-        # The board's clock must run on when the host is slow, or delays would not show.
-        board = VirtualBoard(Path(folder), Options(max_stall_ms=None))
-        image.create(board.flash, bundle.build())
-        image.apply_settings(board.flash, _SETTINGS)
-        with board:
-            result: dict[str, Any] = {"idle": _rates(board) | _garbage(board) | _releases(board)}
-            with hammering(board.url) as served:
-                result["hammered"] = _rates(board) | _releases(board) | {"pages": served()}
+    with timed_board(_SETTINGS) as board:
+        result: dict[str, Any] = {"idle": _rates(board) | _garbage(board) | _releases(board)}
+        with hammering(board.url) as served:
+            result["hammered"] = _rates(board) | _releases(board) | {"pages": served()}
     result["instructions"] = {str(points): _instructions(points) for points in _POINTS}
     return result
 
@@ -106,5 +100,4 @@ def _instructions(points: int) -> int:
 
 
 if __name__ == "__main__":
-    for work, measured, target, met in rows(run()):
-        print(f"{work:42} {measured:42} {target:10} {'met' if met else 'MISSED'}")
+    report.main(lambda: rows(run()))

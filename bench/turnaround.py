@@ -1,17 +1,15 @@
 """From a request's last stop bit to the reply's first start bit, on the virtual board."""
 
 import statistics
-import tempfile
 import time
-from pathlib import Path
 from typing import Any
 
 from pymodbus.client import ModbusSerialClient
 from pymodbus.exceptions import ModbusException
 
 from bench.hammer import hammering
-from vacgauge import bundle, image
-from vacgauge.sim import Options, VirtualBoard
+from bench.timed_board import timed_board
+from vacgauge.sim import VirtualBoard
 
 _BAUD = 115200
 _SILENCE_US = 1750
@@ -20,15 +18,13 @@ _BATCH = 500  # the board's record holds 4096 events
 
 
 def run() -> dict[str, Any]:
-    with tempfile.TemporaryDirectory() as folder:
-        # The board's clock must run on when the host is slow, or delays would not show.
-        board = VirtualBoard(Path(folder), Options(max_stall_ms=None))
-        image.create(board.flash, bundle.build())
-        image.apply_settings(board.flash, {"modbus.baud": _BAUD})
-        with board, ModbusSerialClient(str(board.rs485), baudrate=_BAUD, retries=0) as client:
-            idle = _poll(board, client)
-            with hammering(board.url) as served:
-                return {"idle": idle, "hammered": _poll(board, client) | {"pages": served()}}
+    with (
+        timed_board({"modbus.baud": _BAUD}) as board,
+        ModbusSerialClient(str(board.rs485), baudrate=_BAUD, retries=0) as client,
+    ):
+        idle = _poll(board, client)
+        with hammering(board.url) as served:
+            return {"idle": idle, "hammered": _poll(board, client) | {"pages": served()}}
 
 
 def rows(result: dict[str, Any]) -> list[tuple[str, str, str, bool]]:
