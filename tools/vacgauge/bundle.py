@@ -53,7 +53,7 @@ def build(source: Path = ROOT, version: "str | None" = None) -> bytes:
         raise UserError(f"version {version!r} must be 1 to 32 letters, digits or . + _ -")
     files = {
         "loader.mpy": _compile("loader.py", _loader(source), "-O3"),
-        "modules.bin": _join(modules(source), sources(source)),
+        "modules.bin": _join(_with_import_lines(modules(source), sources(source))),
         "microdot-LICENSE.txt": _microdot_licence(),
         "web/schema.json.gz": _gzip(_schema(source)),
     }
@@ -181,12 +181,18 @@ def _is_bare_package(name: str, source: bytes) -> bool:
     return name.endswith("/__init__.py") and bool(re.fullmatch(rb'("""[^"]*""")?\s*', source))
 
 
-def _join(found: dict[str, bytes], texts: dict[str, bytes]) -> bytes:
-    """The layout that firmware/loader.py reads."""
+def _with_import_lines(found: dict[str, bytes], texts: dict[str, bytes]) -> dict[str, bytes]:
+    """Each module after a line that names those to be loaded before it."""
     known = {module_name(path) for path in found}
+    headed = {}
     for path, content in found.items():
         needed = imported(texts[path.partition(".")[0] + ".py"], known, always=True)
-        found = found | {path: " ".join(needed).encode() + b"\n" + content}
+        headed[path] = " ".join(needed).encode() + b"\n" + content
+    return headed
+
+
+def _join(found: dict[str, bytes]) -> bytes:
+    """The layout that firmware/loader.py reads."""
     paths = sorted([*found, *folders(found)], key=lambda path: path.partition(".")[0])
     index = struct.pack("<H", len(paths))
     offset = len(index) + len(paths) * _INDEX_ENTRY.size

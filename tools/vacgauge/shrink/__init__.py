@@ -29,6 +29,7 @@ def shrunk(
     by_name = {imports.module_name(path): source for path, source in sources.items()}
     for path, module in compiled.items():
         _blank_import_lists(module)
+        _drop_class_openings(module)
         _blank_class_names(module, by_name[imports.module_name(path)])
 
     fixed = names.fixed_names(compiled.values(), sources.values(), [*uncompiled, *outside])
@@ -69,12 +70,15 @@ def _blank_import_lists(module: Module) -> None:
                     member.name = _NAMELESS
 
 
-def _blank_class_names(module: Module, source: bytes) -> None:
+def _drop_class_openings(module: Module) -> None:
     for function in module.body.and_descendants():
         opening = function.code[:4]
         is_class = [step.opcode for step in opening] == _CLASS_OPENING
         if is_class and opening[2].name == function.name:
             del function.code[:4]
+
+
+def _blank_class_names(module: Module, source: bytes) -> None:
     unshown = names.unshown_classes(source)
     for step in module.instructions():
         if step.opcode == LOAD_STRING and step.name in unshown:
