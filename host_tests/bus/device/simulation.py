@@ -9,19 +9,12 @@ import random
 from struct import pack
 
 from app.bus import port
+from app.settings import schema
 from modbus_rtu.extra_functions import install
 
 _TICKS_MASK, _TICKS_HALF = 0x3FFFFFFF, 0x20000000
 _QUEUE_DEPTH = 8
-DEFAULTS = {
-    "modbus.id": 1,
-    "modbus.baud": 9600,
-    "modbus.parity": "none",
-    "modbus.stop_bits": 1,
-    "modbus.delay_ms": 0,
-    "modbus.gap_ms": 50,
-    "modbus.map": "classic",
-}
+_DEFAULTS = schema.defaults(None)
 
 
 class Clock:
@@ -248,7 +241,7 @@ class Rig:
 
     def __init__(self, settings=(), wrap_after_us=20_000, extras=False):
         clock.reset(wrap_after_us)
-        self.values = dict(DEFAULTS)
+        self.values = dict(_DEFAULTS)
         self.values.update(settings)
         self.saves, self.save_us, self.save_fails = [], 45_000, False
         self.packed = bytearray(pack(">ff", 250.25, 800))
