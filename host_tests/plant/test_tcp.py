@@ -116,6 +116,8 @@ def test_a_third_client_gets_in_only_when_another_has_gone_quiet(board, connect)
 def test_silent_and_stalled_clients_are_closed_after_a_minute(board, connect):
     silent, stalled = connect(), connect()
     assert is_served(silent) and is_served(stalled)
+    # A request is timed just after its reply. This round trip keeps the skip from coming between.
+    assert not is_served(connect())
     stalled.sendall(frame(READ_ID)[:8])
     board.control("skip 62")
     assert receive(silent) == receive(stalled) == b""
