@@ -12,6 +12,12 @@ import pytest
 from host_tests.support.programs import require
 from vacgauge.source import ROOT
 
+_FIND_PACKAGES = """
+import importlib.util, vacgauge.firmware.settings, vacuum
+assert importlib.util.find_spec("app") is None
+print(vacuum.__file__)
+"""
+
 
 def run(*command, cwd):
     result = subprocess.run(command, cwd=cwd, capture_output=True, text=True, timeout=300)
@@ -44,7 +50,7 @@ def test_installed_from_a_git_url_it_runs_the_board_and_reads_it(repository, tmp
     wheel = next(tmp_path.glob("vacgauge-*.whl"))
     run(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", wheel, cwd=home)
     (next(home.glob("lib/*/site-packages")) / "lent.pth").write_text(sysconfig.get_path("purelib"))
-    where = run(python, "-c", "import vacgauge, app; print(app.__file__)", cwd=home)
+    where = run(python, "-c", _FIND_PACKAGES, cwd=home)
     assert where.startswith(str(home))
 
     command = home / "bin/vacgauge"

@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
-from app.errors import Refusal
 from vacgauge import commands
 from vacgauge.errors import UserError
+from vacgauge.firmware.errors import Refusal
 
 
 def _show_version(wanted: bool) -> None:

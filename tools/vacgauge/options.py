@@ -9,12 +9,9 @@ from typing import Annotated, Any
 
 import typer
 
-from app import password as passwords
-from app.errors import Refusal
-from app.settings import schema
-from app.settings.store import Store
-from app.settings.values import checked
 from vacgauge.errors import UserError
+from vacgauge.firmware.errors import Refusal
+from vacgauge.firmware.settings import Store, checked, open_store, passwords, schema
 
 SetOption = Annotated[
     list[str] | None,
@@ -51,7 +48,7 @@ def parse_settings(assignments: Iterable[str] | None) -> dict[str, Any]:
 
 def save_settings(folder: Path, changes: dict[str, Any], password: str | None) -> Store:
     """Apply a change to a copy of a device's data folder, all or nothing."""
-    store = Store(str(folder))
+    store = open_store(folder)
     try:
         if password is not None and not passwords.verify(password, store["password"]):
             changes = {**changes, "password": passwords.make(password)}

@@ -11,6 +11,6 @@ ROOT = _INSTALLED if _INSTALLED.is_dir() else _PACKAGE.parents[1]
 
 
 def make_device_code_importable() -> None:
-    for folder in (ROOT / "lib", ROOT / "firmware"):
-        if str(folder) not in sys.path:
-            sys.path.append(str(folder))
+    """The libraries in lib/. The firmware itself is reached through `vacgauge.firmware`."""
+    if str(ROOT / "lib") not in sys.path:
+        sys.path.append(str(ROOT / "lib"))

@@ -5,10 +5,10 @@ import struct
 from dataclasses import dataclass
 from typing import Any
 
-from app.plant.table import Register
 from vacgauge.client.layout import BY_NAME, labels
 from vacgauge.client.link import ILLEGAL_ADDRESS, Link, LinkError, Refused
 from vacgauge.client.target import check_choice
+from vacgauge.firmware.registers import Register
 from vacuum import units
 
 CHANNELS = (1, 2)

@@ -2,11 +2,8 @@
 
 from typing import Any
 
-from app import event_names
-from app.measure.calibration_reasons import REASONS
-from app.plant import commands
-from app.plant.table import Register, registers
-from app.settings import schema
+from vacgauge.firmware.registers import REASONS, Register, commands, event_names, registers
+from vacgauge.firmware.settings import schema
 
 REGISTERS = sorted(registers(), key=lambda register: register.address)
 BY_NAME = {register.name: register for register in REGISTERS if register.role != "spare"}

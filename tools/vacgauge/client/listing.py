@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
-from app.plant.table import Register
-from app.settings import schema
 from vacgauge.client.layout import REGISTERS, accepted, labels, stem
+from vacgauge.firmware.registers import Register
+from vacgauge.firmware.settings import schema
 
 _ACCESS = {"live": "read", "spare": "read", "command": "write"}
 _CLASSIC_ACCESS = {"pressure": "read", "high_limit": "write", "low_limit": "write"}

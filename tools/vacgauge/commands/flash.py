@@ -3,9 +3,9 @@ from typing import Annotated, Any, Optional
 
 import typer
 
-from app import password as passwords
 from vacgauge import options
 from vacgauge.errors import UserError
+from vacgauge.firmware.settings import passwords
 
 LISTEN_S = 4.0
 """How long the console is watched for an error after the restart."""

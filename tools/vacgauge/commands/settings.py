@@ -7,7 +7,7 @@ import typer
 from rich.console import Console
 from rich.table import Table
 
-from app.settings.describe import describe
+from vacgauge.firmware.settings import describe
 
 _HEADINGS = ("Key", "Meaning", "Accepts", "Default", "Notes")
 

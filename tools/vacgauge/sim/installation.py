@@ -10,11 +10,10 @@ from typing import Any
 
 from littlefs import LittleFSError
 
-from app.errors import Refusal
-from app.measure import gauge
-from app.settings.store import Store
 from vacgauge import image
 from vacgauge.errors import UserError
+from vacgauge.firmware.errors import Refusal
+from vacgauge.firmware.settings import open_store, table_of
 
 # How far past the end of its range a head's signal goes, as a share of its span.
 _OVERSHOOT = 0.01
@@ -54,13 +53,13 @@ def _describe(files: tuple[tuple[str, bytes], ...]) -> Installation:
     with _firmware_lock, TemporaryDirectory() as folder:
         for name, content in files:
             Path(folder, name).write_bytes(content)
-        settings = Store(folder).values
-        return Installation(settings, tuple(_law(settings, ch, folder) for ch in ("ch1.", "ch2.")))
+        settings = open_store(folder).values
+        return Installation(settings, tuple(_law(settings, index, folder) for index in (0, 1)))
 
 
-def _law(settings: dict[str, Any], channel: str, folder: str) -> Callable[[float], float]:
+def _law(settings: dict[str, Any], index: int, folder: str) -> Callable[[float], float]:
     try:
-        table = gauge.load(settings.__getitem__, channel, folder)
+        table = table_of(settings, index, folder)
     except Refusal:
         table = None
     if table is None:
