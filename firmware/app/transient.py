@@ -23,6 +23,8 @@ class borrowed:
         name = self._name
         loan = _loans.setdefault(name, [0, []])
         loan[0] += 1
+        if sys.implementation.name != "micropython":
+            return load(name, None, None, ("__name__",))
         if name not in sys.modules:
             before = list(sys.modules)
             try:
