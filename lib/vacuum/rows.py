@@ -1,4 +1,4 @@
-"""A table's rows, written out."""
+"""A table's rows as numbers. `vacuum.download` writes them as text at far less cost."""
 
 from vacuum import level
 
@@ -42,7 +42,9 @@ def rows(table: "Table") -> "Iterator[tuple[float, float]]":
         previous = mbar
 
 
-def csv(pairs: "Iterator[tuple[float, float]]") -> "Iterator[str]":
+def csv(pairs: "Iterator[tuple[float, float]]", interpolation: str = "") -> "Iterator[str]":
     yield "volts,mbar\r\n"
+    if interpolation:
+        yield f"# interpolation: {interpolation}\r\n"
     for volts, mbar in pairs:
         yield f"{volts:.6f},{mbar:.6g}\r\n"

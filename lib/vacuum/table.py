@@ -1,9 +1,10 @@
 """The lookup table that every gauge becomes.
 
 Only its points are stored. The two-digit rows (1.0, 1.1 ... 9.9 in each decade) lie on the
-lines between them, along log pressure, so they change no reading and are computed when needed.
+lines between them, so they change no reading and are computed when needed.
 """
 
+import math
 from array import array
 
 from vacuum import level
@@ -16,11 +17,21 @@ if False:  # types only
 class Table:
     """Built from (volts, mbar) in order of rising pressure; the volts may rise or fall.
 
-    A first point of zero pressure only marks how far the signal goes below the range.
+    The lines between the points are straight along log pressure if `interpolation` is "log",
+    and along the pressure itself if it is "linear". In a log table, a first point of zero
+    pressure only marks how far the signal goes below the range; for a linear one see `reach_down`.
     Signals must lie within 16.7 V of each other.
     """
 
-    def __init__(self, points: "Iterable[tuple[float, float]]" = (), room: int = 0) -> None:
+    def __init__(
+        self,
+        points: "Iterable[tuple[float, float]]" = (),
+        room: int = 0,
+        interpolation: str = "log",
+    ) -> None:
+        if interpolation not in ("log", "linear"):
+            raise ValueError("interpolation must be log or linear")
+        self.interpolation = interpolation
         # Taking the room for all points first spares a small heap the holes that growing leaves.
         self.signals = array("i", range(room))
         self.levels = array("i", range(room))
@@ -28,8 +39,10 @@ class Table:
         # The head's own error signals lie outside these; None if it has none.
         self.alive: tuple[int, int] | None = None
         self.linear = False  # a manometer, whose signal is proportional to pressure
+        self.kind = ""  # of head, as in `vacuum.presets`; not known for a user's table
         for volts, mbar in points:
             self.add(volts, mbar)
+        self.reach_down()
 
     def clear(self) -> None:
         """Forget the points, and keep their room."""
@@ -47,13 +60,38 @@ class Table:
         else:
             self.zero = round(volts * 1e6)
 
+    def reach_down(self) -> None:
+        """Give a linear table that starts at zero its lowest point, four decades below its top."""
+        if self.interpolation != "linear" or self.zero is None or not self.levels:
+            return
+        signals, levels = self.signals, self.levels
+        # Fewer decades are taken where a microvolt is too coarse.
+        for share in (1e-4, 1e-3, 1e-2):
+            mbar = level.rounded(level.to_mbar(levels[-1]) * share)
+            step = round((signals[0] - self.zero) * mbar / pressure(levels[0]))
+            if abs(step) >= abs(signals[0] - self.zero) or level.from_mbar(mbar) >= levels[0]:
+                return
+            if abs(step) >= 5:
+                signals[:0] = array("i", [self.zero + step])
+                levels[:0] = array("i", [level.from_mbar(mbar)])
+                return
+
     def level_at(self, signal: int) -> int:
-        """The level for a signal; the range's end outside the range. Allocates nothing."""
+        """The level for a signal; the range's end outside it. A log table allocates nothing."""
         index = _segment(self.signals, signal)
         start = self.signals[index]
+        if self.interpolation == "linear":
+            return self._linear_level(index, (signal - start) / (self.signals[index + 1] - start))
         share = fraction(signal - start, self.signals[index + 1] - start)
         start = self.levels[index]
         return start + multiply(self.levels[index + 1] - start, share)
+
+    def _linear_level(self, index: int, share: float) -> int:
+        low, high = self.levels[index], self.levels[index + 1]
+        if not 0 < share < 1:
+            return high if share > 0 else low
+        mbar = pressure(low) * (1 - share) + pressure(high) * share
+        return min(max(level.from_mbar(mbar), low), high)
 
     def mbar_at(self, volts: float) -> float:
         return level.to_mbar(self.level_at(round(volts * 1e6)))
@@ -63,7 +101,11 @@ class Table:
         signals, levels = self.signals, self.levels
         target = level.from_mbar(mbar) if mbar > 0 else levels[0]
         index = _segment(levels, target)
-        share = (target - levels[index]) / (levels[index + 1] - levels[index] or 1)
+        low, high = levels[index], levels[index + 1]
+        if self.interpolation == "linear" and low < target < high:
+            share = (mbar - pressure(low)) / (pressure(high) - pressure(low))
+        else:
+            share = (target - low) / (high - low or 1)
         step = signals[index + 1] - signals[index]
         return (signals[index] + step * min(max(share, 0), 1)) / 1e6
 
@@ -72,22 +114,14 @@ class Table:
 
     def snap(self, mbar: float) -> float:
         """The row nearest in mbar, the lower on a tie. Six digits of `mbar` count."""
-        lowest, highest = self.range()
-        if not lowest < mbar < highest:
-            return highest if mbar >= highest else lowest
-        # In decimal integers a tie is exact, whatever the precision of floats.
-        number, exponent = level.to_decimal(mbar)
-        below = number - number % 10000
-        above = below + 10000
-        index = _segment(self.levels, level.from_mbar(mbar))
-        for neighbour in self.levels[index : index + 2]:
-            point, its_exponent = level.to_decimal(level.to_mbar(neighbour))
-            if its_exponent == exponent and below < point < above:
-                if point <= number:
-                    below = point
-                else:
-                    above = point
-        return level.from_decimal(below if number - below <= above - number else above, exponent)
+        from vacuum.snapping import snap
+
+        return snap(self.levels, mbar)
+
+
+def pressure(its_level: int) -> float:
+    """In mbar, without the costly rounding of `level.to_mbar`."""
+    return math.ldexp(2 ** (its_level % level.OCTAVE / level.OCTAVE), its_level // level.OCTAVE)
 
 
 def _segment(values: "array[int]", value: int) -> int:
