@@ -1,11 +1,12 @@
 """A small client for the controller's HTTP API."""
 
-import base64
-import http.client
 import json
+import re
 from collections.abc import Callable, Iterator
 from typing import Any, Optional
 from urllib.parse import urlsplit
+
+import httpx
 
 from vacgauge.errors import UserError
 
@@ -33,13 +34,13 @@ class Device:
     def __init__(self, url: str, password: Optional[str] = None, timeout: float = 30) -> None:
         try:
             parts = urlsplit(url if "://" in url else f"http://{url}")
-            self._port = parts.port or 80
-            if parts.scheme != "http" or not parts.hostname or " " in parts.netloc:
+            self.url = f"http://{parts.netloc.rpartition('@')[2]}"
+            if parts.scheme != "http" or " " in parts.netloc or parts.port == 0:
                 raise ValueError
-        except ValueError:
+            if not httpx.URL(self.url).host:
+                raise ValueError
+        except (ValueError, httpx.InvalidURL):
             raise UserError(f"{url!r} is not an address like http://192.168.4.1") from None
-        self._host = parts.hostname
-        self.url = f"http://{parts.netloc.rpartition('@')[2]}"
         self.timeout = timeout
         self._password = password
 
@@ -68,40 +69,47 @@ class Device:
         headers = {}
         if body is not None:
             headers = {"Content-Type": content_type, "Content-Length": str(len(body))}
-        if self._password is not None and method != "GET":
-            login = base64.b64encode(f"admin:{self._password}".encode()).decode()
-            headers["Authorization"] = f"Basic {login}"
-        connection = http.client.HTTPConnection(self._host, self._port, timeout=self.timeout)
-        try:
-            connection.connect()
+        login = None if self._password is None or method == "GET" else ("admin", self._password)
+        # A controller speaks plain HTTP, so no certificates need loading.
+        with httpx.Client(auth=login, timeout=self.timeout, trust_env=False, verify=False) as web:
+            web.headers.clear()  # Each header costs the controller heap.
+            content = _chunks(body, progress) if body else None
             try:
-                connection.request(method, path, _chunks(body, progress) if body else None, headers)
-            except (BrokenPipeError, ConnectionResetError):
-                pass  # An early refusal may be waiting to be read.
-            return self._decode(connection.getresponse())
-        except (OSError, http.client.HTTPException) as error:
-            cause = getattr(error, "strerror", None) or str(error) or "the connection was closed"
-            raise Unreachable(f"No answer from {self.url}: {cause}") from None
-        finally:
-            connection.close()
+                with web.stream(method, self.url + path, content=content, headers=headers) as reply:
+                    return self._decode(reply)
+            except (httpx.TransportError, UnicodeError) as error:
+                raise Unreachable(f"No answer from {self.url}: {_cause(error)}") from None
 
-    def _decode(self, response: http.client.HTTPResponse) -> Any:
-        reply: Any = response.read(_MAX_REPLY_BYTES)
-        if response.length:
-            raise http.client.HTTPException("the reply was cut short")
-        if response.headers.get_content_type() == "application/json":
+    def get_object(self, path: str, *keys: str) -> dict[str, Any]:
+        """A JSON object that has these keys, as a controller's reply does."""
+        reply = self.get(path)
+        if not isinstance(reply, dict) or not all(key in reply for key in keys):
+            raise UserError(f"{self.url} does not answer like a gauge controller")
+        return reply
+
+    def _decode(self, response: httpx.Response) -> Any:
+        reply: Any = b""
+        for piece in response.iter_raw():
+            reply += piece
+            if len(reply) > _MAX_REPLY_BYTES:
+                raise UserError(f"{self.url} sent over 1 MB; is it a gauge controller?")
+        if response.headers.get("Content-Type", "").startswith("application/json"):
             try:
                 reply = json.loads(reply)
             except ValueError:
                 raise UserError(f"{self.url} sent a reply that is not valid JSON") from None
-        if response.status < 300:
+        status = response.status_code
+        if status < 300:
             return reply
         if isinstance(reply, dict) and "error" in reply:
-            raise Refused(str(reply["error"]), response.status)
-        raise Refused(
-            f"{self.url} answered HTTP {response.status}; is it a gauge controller?",
-            response.status,
-        )
+            raise Refused(str(reply["error"]), status)
+        raise Refused(f"{self.url} answered HTTP {status}; is it a gauge controller?", status)
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, httpx.RemoteProtocolError):
+        return "the reply was cut short, or is not HTTP"
+    return re.sub(r"^\[\w+ -?\d+\] ", "", str(error)) or "the connection was closed"
 
 
 def _chunks(data: bytes, progress: Optional[Progress]) -> Iterator[bytes]:
