@@ -1,13 +1,17 @@
 import socket
 import subprocess
 import sys
+from contextlib import nullcontext
 
 import pytest
 
 from host_tests.support.board import PASSWORD
-from host_tests.update.devices import client
+from host_tests.update.devices import client, confirmed
 from host_tests.update.runtime_images import app_image
 from host_tests.update.sources import at_start, quick, variant
+from vacgauge import updating
+from vacgauge.commands import update as update_command
+from vacgauge.errors import Interrupted
 
 
 @pytest.fixture
@@ -44,6 +48,13 @@ def test_several_are_updated_and_one_that_is_off_is_reported(make_board, update,
     assert "1 of 3 controllers were not updated" in result.stderr
     assert result.returncode == 1
 
+    boots = first.state()["boots"]
+    again = update(first.url, second.url, content=quick("2"))
+    assert (again.returncode, again.stdout.count("already runs this build")) == (0, 2)
+    assert first.state()["boots"] == boots
+    assert update(second.url, "--force", content=quick("2")).returncode == 0
+    assert second.state()["boots"] == boots + 1
+
     assert update(first.url, "--back").returncode == 0
     assert versions(first) == ["1"]
 
@@ -62,6 +73,25 @@ def test_a_runtime_image_succeeds_only_once_it_is_valid(make_board, update):
     result = update(board.url, content=app_image())
     assert (result.returncode, result.stderr) == (0, "")
     assert board.state()["runtime"] == {"running": "ota_1", "boot": "ota_1", "state": "valid"}
+
+
+def test_an_interrupted_update_says_what_state_the_controller_is_in(make_board, monkeypatch):
+    board = make_board(bundle=quick("1"))
+
+    def ctrl_c(*_):
+        raise KeyboardInterrupt
+
+    def interrupted(owner, name, replacement):
+        with monkeypatch.context() as patch, pytest.raises(Interrupted) as raised:
+            patch.setattr(owner, name, replacement)
+            patch.setattr(update_command, "_this_release", lambda: quick("2"))
+            update_command.command([board.url], PASSWORD)
+        return str(raised.value)
+
+    said = interrupted(update_command, "progress_bar", lambda _: nullcontext(ctrl_c))
+    assert "goes on with the version that it has" in said and versions(board) == ["1"]
+    assert "has the update" in interrupted(updating, "wait", ctrl_c)
+    confirmed(board, "2")
 
 
 def test_mistakes_get_one_line_and_change_nothing(board, update):

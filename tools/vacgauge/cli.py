@@ -1,5 +1,6 @@
 """The `vacgauge` command. Each module in `commands` is one subcommand."""
 
+import io
 import pkgutil
 import sys
 from importlib import import_module, metadata
@@ -8,7 +9,7 @@ from typing import Annotated
 import typer
 
 from vacgauge import commands
-from vacgauge.errors import UserError
+from vacgauge.errors import Interrupted, UserError
 from vacgauge.firmware.errors import Refusal
 
 
@@ -38,10 +39,15 @@ def build_app(first_argument: str = "") -> typer.Typer:
 
 def main() -> None:
     arguments = sys.argv[1:] or ["--help"]
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Windows writes to a pipe or a file in a code page that lacks most characters.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         status = build_app(arguments[0])(arguments, prog_name="vacgauge", standalone_mode=False)
     except (UserError, Refusal, OSError) as error:
         _fail(str(error), 1)
+    except Interrupted as interruption:
+        _fail(f"interrupted; {interruption}", 130)
     except typer.Abort:
         _fail("interrupted", 130)
     except typer.TyperException as error:

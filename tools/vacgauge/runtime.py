@@ -1,7 +1,6 @@
 """Finds the MicroPython interpreter that the virtual board and the tests run on."""
 
 import asyncio
-import fcntl
 import os
 import platform
 import shutil
@@ -27,6 +26,10 @@ def micropython() -> Path:
         if found is None:
             raise UserError(f"MICROPYTHON names {named}, which is not a program")
         return Path(found).absolute()
+    if sys.platform == "win32":
+        raise UserError("MicroPython's unix port does not run on Windows; use WSL 2")
+    import fcntl
+
     prefix = cache_folder() / f"micropython-{VERSION}"
     complete = prefix / ".complete"
     if not complete.exists():

@@ -1,5 +1,6 @@
 """Updates one controller over HTTP, and waits for the outcome."""
 
+import re
 import time
 from collections.abc import Callable
 from typing import Any
@@ -10,10 +11,33 @@ from vacgauge.http import Device, Progress, Refused, Unreachable
 WAIT_S = 120
 _POLL_S = 0.25
 _POLL_TIMEOUT_S = 3
+_BAD_PASSWORD = (401, 429)
 
 
 class RolledBack(UserError):
     """The controller took the update, and then gave it up."""
+
+
+def build_of(content: bytes) -> str | None:
+    """The name of a bundle's build, from the first line of its manifest."""
+    found = re.search(rb'"build":"([0-9a-f]+)"', content[512:1024])
+    return found[1].decode() if found and content.startswith(b"manifest.json\0") else None
+
+
+def already_running(device: Device, content: bytes) -> str | None:
+    """Name what runs if that is this very bundle, once any trial of it has ended."""
+    state = device.get_object("/api/update", "running")
+    if state["running"]["build"] != build_of(content):
+        return None
+    try:
+        device.send("POST", "/api/update/check", {"size": len(content)})
+    except Refused as refusal:
+        # A lock does not matter here, but a wrong password would stay hidden until next time.
+        if refusal.status in _BAD_PASSWORD:
+            raise
+    if state["trial"] and not state["failed"]:
+        return wait(device, {"kind": "bundle", "slot": state["slot"], **state["running"]})
+    return f"version {state['running']['version']}"
 
 
 def send(device: Device, content: bytes, progress: Progress) -> dict[str, Any]:

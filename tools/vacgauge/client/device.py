@@ -7,6 +7,7 @@ from typing import Any
 
 from vacgauge.client.layout import BY_NAME, labels
 from vacgauge.client.link import ILLEGAL_ADDRESS, Link, LinkError, Refused
+from vacgauge.client.pressure import Pressure
 from vacgauge.client.target import check_choice
 from vacgauge.firmware.registers import Register
 from vacuum import units
@@ -24,15 +25,19 @@ class Channel:
     status: str | None
     volts: float | None = None
     relay: bool | None = None
+    name: str | None = None
 
 
 @dataclass(frozen=True)
 class Reading:
+    """Pressures are in `unit`. `map` is "classic", "extended", or "http" for no map at all."""
+
     map: str
     unit: str | None
     channels: list[Channel]
     warnings: list[str] | None = None
     errors: list[str] | None = None
+    combined: Channel | None = None
 
 
 def reorder(value: bytes, order: str) -> bytes:
@@ -97,6 +102,13 @@ class Device:
     def order(self) -> str:
         return str(self.settings.get("word_order", "ABCD"))
 
+    @property
+    def unit(self) -> str | None:
+        return self.settings["unit"] if self.map == "extended" else self._classic_unit
+
+    def close(self) -> None:
+        self.link.close()
+
     def fetch(self, first: str, last: str) -> dict[str, Any]:
         """The values of a run of registers, by name, from one request."""
         start, end = BY_NAME[first].address, BY_NAME[last].end
@@ -125,6 +137,10 @@ class Device:
         data = b"".join(reorder(struct.pack(">f", value), self.order) for value in values)
         assert 2 * (BY_NAME[names[-1]].end - BY_NAME[names[0]].address) == len(data)
         self.link.write(BY_NAME[names[0]].address, data)
+
+    def set_limits(self, limits: dict[str, Pressure | None]) -> None:
+        """Like `write_limits`, for pressures in any unit."""
+        self.write_limits({name: limit.mbar if limit else None for name, limit in limits.items()})
 
     def _read_settings(self) -> dict[str, Any]:
         return self.fetch("unit", "word_order")

@@ -16,6 +16,7 @@ from vacgauge.client.target import Target
 from vacgauge.errors import UserError
 
 ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE = 1, 2, 3
+GATEWAY_SILENCE = (10, 11)
 
 _EXCEPTIONS = {
     ILLEGAL_FUNCTION: "it does not offer this function; check that this is the right device",

@@ -38,7 +38,7 @@ def row_for(moment: datetime, reading: Reading | None) -> Row:
 def open_log(path: Path | None, as_json: bool) -> Iterator[Callable[[Row], None]]:
     """Give a function that writes one row and flushes it. An earlier log is continued."""
     continued = path is not None and _continue(path, '{"time":' if as_json else ",".join(COLUMNS))
-    with path.open("a", newline="") if path else nullcontext(sys.stdout) as file:
+    with path.open("a", encoding="utf-8", newline="") if path else nullcontext(sys.stdout) as file:
         table = csv.DictWriter(file, COLUMNS, lineterminator="\n")
         if not as_json and not continued:
             table.writeheader()

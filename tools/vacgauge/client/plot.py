@@ -30,6 +30,7 @@ class Plot:
             raise UserError("--plot needs matplotlib: pip install matplotlib")
         self._path = path
         self._unit: str | None = None
+        self._has_unit = False
         self._points: list[tuple[datetime, list[float]]] = []
         self._stride = 1
         self._seen = 0
@@ -72,8 +73,8 @@ class Plot:
 
     def _pressures(self, reading: Reading | None) -> list[float]:
         """In the unit of the first reading, with NaN where the curve must break."""
-        if reading is not None and not self._points:
-            self._unit = reading.unit
+        if reading is not None and not self._has_unit:
+            self._unit, self._has_unit = reading.unit, True
         if reading is None or (reading.unit is None) != (self._unit is None):
             return [math.nan] * len(CHANNELS)
         scale = 1.0

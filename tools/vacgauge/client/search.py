@@ -6,7 +6,7 @@ from itertools import product
 from typing import Any
 
 from vacgauge.client.device import Device
-from vacgauge.client.link import Link, NoAnswer, Refused
+from vacgauge.client.link import GATEWAY_SILENCE, Link, NoAnswer, Refused
 from vacgauge.client.target import Target
 
 # Rough odds, which only set the order: defaults first, then what people tend to choose.
@@ -20,7 +20,6 @@ _ID_ODDS = {
 }
 
 _PROBE_CHARACTERS = 30  # request, gap and reply
-_GATEWAY_SILENCE = (10, 11)
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ def probe(base: Target, batch: Batch) -> Iterator[dict[str, Any] | None]:
             except NoAnswer:
                 yield None
             except Refused as refusal:
-                yield None if refusal.code in _GATEWAY_SILENCE else _address(link.target)
+                yield None if refusal.code in GATEWAY_SILENCE else _address(link.target)
             else:
                 link.close()
                 yield _identify(link.target)

@@ -21,6 +21,9 @@ def _option(*names: str, **details: Any) -> Any:
 
 Port = Annotated[str | None, _option(metavar="SERIAL", help="The RS-485 adapter's serial port.")]
 Host = Annotated[str | None, _option(metavar="HOST[:PORT]", help="Use Modbus TCP instead.")]
+Url = Annotated[
+    str | None, _option(metavar="ADDRESS", help="Use HTTP instead, as the controller's pages do.")
+]
 Echo = Annotated[bool, _option("--echo", help="The adapter hears its own requests.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 ClassicUnit = Annotated[
@@ -41,10 +44,14 @@ class Target:
     stop_bits: Annotated[int, _option(help="1 or 2.")] = 1
     timeout: Annotated[float, _option(help="Seconds to wait for a reply to start.")] = 1.0
     echo: Echo = False
+    url: Url = None
 
     def __post_init__(self) -> None:
-        if bool(self.port) == bool(self.host):
-            raise UserError("give either --port SERIAL for RS-485 or --host HOST for Modbus TCP")
+        if sum(map(bool, (self.port, self.host, self.url))) != 1:
+            raise UserError(
+                "give either --port SERIAL for RS-485, --host HOST for Modbus TCP, "
+                "or --url ADDRESS for HTTP"
+            )
         check_range("--id", self.id, *accepted("modbus.id"))
         check_choice("--baud", self.baud, accepted("modbus.baud"))
         check_choice("--parity", self.parity, accepted("modbus.parity"))
@@ -75,6 +82,8 @@ class Target:
         return characters * (9 + (self.parity != "none") + self.stop_bits) / self.baud
 
     def __str__(self) -> str:
+        if self.url:
+            return self.url
         if self.host:
             return "{}:{}".format(*self.tcp_address())
         return f"ID {self.id} on {self.port} at {self.line}"

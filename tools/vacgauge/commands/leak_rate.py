@@ -1,6 +1,7 @@
 import json
 import sys
 import time
+from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Annotated
 
@@ -8,14 +9,20 @@ import typer
 
 from vacgauge.client import leak
 from vacgauge.client.beat import beats
-from vacgauge.client.device import CHANNELS, Device, Reading
-from vacgauge.client.link import Link, LinkError
+from vacgauge.client.controller import Controller
+from vacgauge.client.device import CHANNELS, Reading
+from vacgauge.client.link import LinkError
 from vacgauge.client.target import ClassicUnit, Json, Target, check_choice, check_range, with_target
 from vacgauge.errors import UserError
 from vacuum import units
 
 _MOST_SAMPLES = 100_000
-_UNUSABLE = {"under": "is under range", "over": "is over range", "fault": "has no reading"}
+_UNUSABLE = {
+    "under": "is under range",
+    "over": "is over range",
+    "fault": "has no reading",
+    "off": "is switched off",
+}
 
 
 @with_target
@@ -39,9 +46,9 @@ def command(
     check_range("--gauge-tolerance", gauge_tolerance, 0, 100)
     check_range("--volume-tolerance", volume_tolerance, 0, 100)
 
-    with Link(target) as link:
-        device = Device(link, unit)
-        _mbar(device.read(), channel)
+    with Controller(target, unit) as device:
+        first = device.read()
+        _mbar(first, channel)
         print(f"Measuring for {duration:g} s; Ctrl-C ends early.", file=sys.stderr)
         seconds, mbar, notes = _measure(device, channel, interval, duration)
     try:
@@ -53,21 +60,36 @@ def command(
     result.warnings.extend(notes)
 
     if as_json:
-        print(json.dumps(asdict(result)))
-        return
-    print(f"Readings:  {result.samples} in {result.duration_s:.1f} s")
-    print(f"Pressure:  {mbar[0]:.4g} to {mbar[-1]:.4g} mbar")
-    print(f"Rise:      {result.rise_mbar_per_s:.3e} +- {result.rise_uncertainty:.1e} mbar/s")
-    if volume is None:
-        print("Give the chamber's --volume in litres to get the leak rate.")
+        print(json.dumps(asdict(result) | _in_unit(result, first.unit or "mbar")))
     else:
-        print(
-            f"Leak rate: {result.leak_mbar_l_per_s:.3e} +- {result.leak_uncertainty:.1e} mbar l/s"
-        )
-    if not gauge_tolerance:
-        print("The uncertainty (95 %) leaves out the head's own error: see --gauge-tolerance.")
+        print("\n".join(_lines(result, mbar, first.unit or "mbar", gauge_tolerance)))
+
+
+def _in_unit(result: leak.Leak, unit: str) -> dict[str, object]:
+    rate = result.leak_mbar_l_per_s
+    return {
+        "unit": unit,
+        "rise_unit_per_s": units.from_mbar(result.rise_mbar_per_s, unit),
+        "leak_unit_l_per_s": rate and units.from_mbar(rate, unit),
+    }
+
+
+def _lines(result: leak.Leak, mbar: list[float], unit: str, tolerance: float) -> Iterator[str]:
+    def spread(value: float, uncertainty: float) -> str:
+        return f"{units.from_mbar(value, unit):.3e} +- {units.from_mbar(uncertainty, unit):.1e}"
+
+    start, end = units.from_mbar(mbar[0], unit), units.from_mbar(mbar[-1], unit)
+    yield f"Readings:  {result.samples} in {result.duration_s:.1f} s"
+    yield f"Pressure:  {start:.4g} to {end:.4g} {unit}"
+    yield f"Rise:      {spread(result.rise_mbar_per_s, result.rise_uncertainty)} {unit}/s"
+    if result.leak_mbar_l_per_s is None or result.leak_uncertainty is None:
+        yield "Give the chamber's --volume in litres to get the leak rate."
+    else:
+        yield f"Leak rate: {spread(result.leak_mbar_l_per_s, result.leak_uncertainty)} {unit} l/s"
+    if not tolerance:
+        yield "The uncertainty (95 %) leaves out the head's own error: see --gauge-tolerance."
     for warning in result.warnings:
-        print(f"Warning: {warning}")
+        yield f"Warning: {warning}"
 
 
 def _mbar(reading: Reading, channel: int) -> float:
@@ -80,7 +102,7 @@ def _mbar(reading: Reading, channel: int) -> float:
 
 
 def _measure(
-    device: Device, channel: int, interval: float, duration: float
+    device: Controller, channel: int, interval: float, duration: float
 ) -> tuple[list[float], list[float], list[str]]:
     seconds: list[float] = []
     mbar: list[float] = []

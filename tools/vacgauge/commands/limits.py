@@ -4,12 +4,17 @@ from typing import Annotated
 
 import typer
 
-from vacgauge.client.device import CHANNELS, Device
-from vacgauge.client.link import Link
+from vacgauge.client.controller import Controller
+from vacgauge.client.device import CHANNELS
+from vacgauge.client.pressure import Pressure, parse_limit
 from vacgauge.client.target import Json, Target, check_choice, with_target
 from vacgauge.errors import UserError
 
-Limit = Annotated[str | None, typer.Option(metavar="MBAR", help="In mbar, or 'none' to unset it.")]
+Limit = Annotated[
+    str | None,
+    typer.Option(metavar="PRESSURE", help="In mbar, or with a unit as in 100mTorr, or 'none'."),
+]
+_SIDES = ("high", "low")
 
 
 @with_target
@@ -19,56 +24,47 @@ def command(
     high: Limit = None,
     low: Limit = None,
     as_json: Json = False,
+    password: Annotated[
+        str | None, typer.Option(envvar="VACGAUGE_PASSWORD", help="For a change with --url.")
+    ] = None,
 ) -> None:
-    """Show the relay limits, or set those of one channel. They are always in mbar."""
-    given = {side: text for side, text in (("high", high), ("low", low)) if text is not None}
+    """Show the relay limits in the controller's unit, or set those of one channel."""
+    given = {side: text for side, text in zip(_SIDES, (high, low)) if text is not None}
     if channel is not None:
         check_choice("--channel", channel, CHANNELS)
     elif given:
         raise UserError("say which channel to change: --channel 1 or --channel 2")
-    wanted = {f"{side}_limit_{channel}": _parse(side, text) for side, text in given.items()}
+    wanted = {f"{s}_limit_{channel}": parse_limit(f"--{s}", text) for s, text in given.items()}
 
-    with Link(target) as link:
-        device = Device(link)
-        readable = device.map == "extended"
-        if not readable and (not wanted or None in wanted.values()):
-            raise UserError(
-                f"the classic map cannot {'unset' if wanted else 'report'} limits; "
-                "use the controller's page, or set modbus.map to extended"
-            )
-        if wanted:
-            device.write_limits(wanted)
-        held = device.limits() if readable else None
+    with Controller(target, password=password) as controller:
+        if channel and given:
+            controller.set_limits(channel, **given)
+        held = None if given and controller.map == "classic" else _held(controller)
+        map_name, unit = controller.map, controller.unit or "mbar"
 
     if as_json:
-        print(json.dumps({"map": device.map, "unit": "mbar", "sent": wanted, "limits": held}))
+        sent = {name: limit and limit.mbar for name, limit in wanted.items()}
+        print(json.dumps({"map": map_name, "unit": "mbar", "sent": sent, "limits": held}))
     elif held is None:
-        sent = " and ".join(f"{side} {text} mbar" for side, text in given.items())
-        print(f"Channel {channel}: saved {sent}, snapped to the gauge's table.")
+        saved = " and ".join(f"{side} {limit}" for side, limit in zip(given, wanted.values()))
+        print(f"Channel {channel}: saved {saved}, snapped to the gauge's table.")
         print("The classic map cannot report the snapped values; the controller's page shows them.")
     else:
         for n in CHANNELS:
-            sides = (_describe(side, f"{side}_limit_{n}", held, wanted) for side in ("high", "low"))
+            names = {side: f"{side}_limit_{n}" for side in _SIDES}
+            sides = (f"{s} {_describe(held[k], wanted.get(k), unit)}" for s, k in names.items())
             print(f"Channel {n}: {', '.join(sides)}")
 
 
-def _parse(side: str, text: str) -> float | None:
-    if text.lower() == "none":
-        return None
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if value != 0 and not 1e-30 <= value <= 1e30:
-        raise UserError(f"--{side} accepts a pressure in mbar, 0 or more, or 'none', not {text!r}")
-    return abs(value)
+def _held(controller: Controller) -> dict[str, float | None]:
+    limits = {n: controller.limits(n) for n in CHANNELS}
+    return {f"{side}_limit_{n}": getattr(limits[n], side) for n in CHANNELS for side in _SIDES}
 
 
-def _describe(
-    side: str, name: str, held: dict[str, float | None], wanted: dict[str, float | None]
-) -> str:
-    value, sent = held[name], wanted.get(name)
-    if value is None:
-        return f"{side} not set"
-    snapped = sent is not None and not math.isclose(sent, value, rel_tol=1e-6)
-    return f"{side} {value:g} mbar" + (f" (snapped from {sent:g})" if snapped else "")
+def _describe(mbar: float | None, sent: Pressure | None, unit: str) -> str:
+    """A limit that was just typed is shown in the unit that it was typed in."""
+    if mbar is None:
+        return "not set"
+    held = Pressure(mbar).rounded_to(sent.unit if sent else unit)
+    snapped = sent and not math.isclose(sent.mbar, mbar, rel_tol=1e-4)
+    return f"{held} (snapped from {sent.value:g})" if sent and snapped else str(held)

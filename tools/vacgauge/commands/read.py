@@ -1,23 +1,28 @@
 import json
 from dataclasses import asdict
+from typing import Any
 
-from vacgauge.client.device import CHANNELS, Channel, Device
-from vacgauge.client.link import Link
+from vacgauge.client.controller import Controller
+from vacgauge.client.device import CHANNELS, Channel
 from vacgauge.client.target import ClassicUnit, Json, Target, with_target
 
 _STATUS_WORDS = {"under": "under range", "over": "over range"}
+_ONLY_IF_SET = ("name", "combined")
 
 
 @with_target
 def command(target: Target, unit: ClassicUnit = None, as_json: Json = False) -> None:
     """Show both pressures."""
-    with Link(target) as link:
-        reading = Device(link, unit).read()
+    with Controller(target, unit) as controller:
+        reading = controller.read()
     if as_json:
-        print(json.dumps(asdict(reading)))
+        print(json.dumps(asdict(reading, dict_factory=_without_unset)))
         return
     for number, channel in zip(CHANNELS, reading.channels):
-        print(f"Channel {number}: {_describe(channel, reading.unit)}")
+        name = f" ({channel.name})" if channel.name else ""
+        print(f"Channel {number}{name}: {_describe(channel, reading.unit)}")
+    if reading.combined:
+        print(f"Combined: {_describe(reading.combined, reading.unit)}")
     if reading.unit is None:
         print("The classic map does not report the unit; it is mbar unless someone changed it.")
     elif unit not in (None, reading.unit):
@@ -27,8 +32,14 @@ def command(target: Target, unit: ClassicUnit = None, as_json: Json = False) -> 
             print(f"{title}: {', '.join(names)}")
 
 
+def _without_unset(fields: list[tuple[str, Any]]) -> dict[str, Any]:
+    return {key: value for key, value in fields if value is not None or key not in _ONLY_IF_SET}
+
+
 def _describe(channel: Channel, unit: str | None) -> str:
-    if channel.pressure is None:
+    if channel.status == "off":
+        parts = ["switched off"]
+    elif channel.pressure is None:
         parts = ["no reading (head or converter fault, or no gauge selected)"]
     else:
         parts = [f"{float(f'{channel.pressure:.4g}'):g} {unit or ''}".strip()]

@@ -25,6 +25,8 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Find a controller whose ID, baud rate or parity was forgotten. It only reads."""
+    if bool(port) == bool(host):
+        raise UserError("give either --port SERIAL for RS-485 or --host HOST for Modbus TCP")
     known: dict[str, Any] = {"id": slave_id, "baud": baud, "parity": parity}
     known = {name: value for name, value in known.items() if value is not None}
     base = Target(port, host, timeout=max(timeout, 1) if host else timeout, echo=echo, **known)

@@ -30,7 +30,7 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Run the protocol's cases through an RS-485 adapter, and print a report. Changes nothing."""
-    if target.host:
+    if not target.port:
         raise UserError("selftest checks the RS-485 line: give --port SERIAL")
     check_range("--polls", polls, 1, 100_000)
     if unused_id is None:

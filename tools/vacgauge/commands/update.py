@@ -4,9 +4,14 @@ from typing import Annotated
 
 import typer
 
-from vacgauge.errors import UserError
+from vacgauge import updating
+from vacgauge.errors import UserError, on_interruption
+from vacgauge.http import Device
+from vacgauge.progress import progress_bar
 
 _MAX_FILE_BYTES = 16 << 20
+_WHILE_SENDING = "goes on with the version that it has, unless all of the update had arrived"
+_ON_TRIAL = "has the update, and will confirm it or roll it back by itself; /update says which"
 
 
 def command(
@@ -20,28 +25,21 @@ def command(
     ],
     password: Annotated[str, typer.Option(envvar="VACGAUGE_PASSWORD", help="The device password.")],
     back: Annotated[bool, typer.Option("--back", help="Go back to the previous version.")] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Update even one that already runs this build.")
+    ] = False,
 ) -> None:
     """Update controllers over the network, one after another."""
-    from vacgauge import bundle, updating
-    from vacgauge.http import Device
-    from vacgauge.progress import progress_bar
-
     urls, file = _split(arguments)
     if back and file:
         raise UserError("--back takes no file")
     devices = [Device(url, password, timeout=60) for url in urls]
-    content = b"" if back else _read(file) if file else bundle.build()
+    content = None if back else _read(file) if file else _this_release()
 
     updated = 0
     for device in devices:
         try:
-            if back:
-                accepted = updating.go_back(device)
-            else:
-                with progress_bar(device.url) as progress:
-                    accepted = updating.send(device, content, progress)
-            print(f"{device.url}: restarting, then on trial for 10 s", flush=True)
-            print(f"{device.url}: {updating.wait(device, accepted)} is running and confirmed")
+            print(f"{device.url}: {_update(device, content, force)}", flush=True)
             updated += 1
         except UserError as error:
             if len(devices) == 1:
@@ -51,6 +49,28 @@ def command(
                 break  # It would only restart the others for nothing.
     if updated < len(devices):
         raise UserError(f"{len(devices) - updated} of {len(devices)} controllers were not updated")
+
+
+def _update(device: Device, content: bytes | None, force: bool) -> str:
+    """Send `content`, or without any go back. Returns the outcome in words."""
+    with on_interruption(f"{device.url} was not changed"):
+        if content and not force and (running := updating.already_running(device, content)):
+            return f"already runs this build of {running}; --force sends it all the same"
+    with on_interruption(f"{device.url} {_WHILE_SENDING}"):
+        if content is None:
+            accepted = updating.go_back(device)
+        else:
+            with progress_bar(device.url) as progress:
+                accepted = updating.send(device, content, progress)
+    with on_interruption(f"{device.url} {_ON_TRIAL}"):
+        print(f"{device.url}: restarting, then on trial for 10 s", flush=True)
+        return f"{updating.wait(device, accepted)} is running and confirmed"
+
+
+def _this_release() -> bytes:
+    from vacgauge import bundle
+
+    return bundle.build()
 
 
 def _split(arguments: list[str]) -> "tuple[list[str], Path | None]":
