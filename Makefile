@@ -74,11 +74,12 @@ power-cuts: .venv/.dev ## Cut the power at every flash operation of an update
 	POWER_CUTS=all $(PYTEST) -s host_tests/update -k power_cut
 
 FUZZ_SECONDS ?= 60
-fuzz: .venv/.dev ## Fuzz the framer and the table parser for FUZZ_SECONDS each
+fuzz: .venv/.dev ## Fuzz the framer and the two parsers for FUZZ_SECONDS each
 	$(PIP) -e '.[fuzz]'
 	@mkdir -p build/fuzz
 	$(BIN)/python fuzz/framer.py -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=build/fuzz/
 	$(BIN)/python fuzz/table_file.py -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=build/fuzz/
+	$(BIN)/python fuzz/tpg26x_session.py -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=build/fuzz/
 
 .venv/.base: pyproject.toml
 	@echo "Installing into .venv ..."
