@@ -4,8 +4,8 @@ PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 PYTEST := $(BIN)/pytest -q
 
 .DEFAULT_GOAL := help
-.PHONY: help run flash bundle setup test test-single lint format docs bench machine-code heap \
-	soak model power-cuts fuzz clean
+.PHONY: help run flash bundle setup test test-single lint lint-pages lint-python format docs \
+	bench machine-code heap soak model power-cuts fuzz clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^##@/ {print "\n" substr($$0, 5)} /^[a-z-]+:.*## / {printf "  %-13s %s\n", $$1, $$2}' Makefile
@@ -36,23 +36,29 @@ test-single: .venv/.dev ## Run tests on a 32-bit, single-precision MicroPython
 	interpreter=$$($(BIN)/python -m bench.micropython32) && MICROPYTHON=$$interpreter \
 		$(PYTEST) -n 4 --dist loadfile $(addprefix host_tests/,$(SINGLE)) $(ARGS)
 
-lint: .venv/.dev ## Run ruff and mypy
+lint: lint-python lint-pages ## Run every linter
+
+lint-pages: node_modules/.installed ## Run ESLint and Prettier, which need Node.js
+	npm run --silent lint
+
+lint-python: .venv/.dev ## Run ruff and mypy
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/mypy --config-file mypy-device.ini
 	MYPYPATH=tools/vacgauge/sim $(BIN)/mypy --config-file mypy-device.ini --cache-dir .mypy_cache/board -p board
 
-format: .venv/.dev ## Format the code and sort its imports
+format: .venv/.dev node_modules/.installed ## Format the code and sort its imports
 	$(BIN)/ruff check --select I --fix .
 	$(BIN)/ruff format .
+	npm run --silent format
 
 docs: .venv/.base ## Write the generated pages of the manual again
 	$(BIN)/vacgauge registers --markdown > docs/registers.md
 	$(BIN)/vacgauge settings --markdown > docs/settings.md
 
 clean: ## Remove the tools and everything built
-	rm -rf .venv build dist .mypy_cache .ruff_cache .pytest_cache .hypothesis
+	rm -rf .venv node_modules build dist .mypy_cache .ruff_cache .pytest_cache .hypothesis
 
 ##@ Measure and stress
 bench: .venv/.dev ## Speed beside micropython-modbus; writes build/bench.json
@@ -90,4 +96,8 @@ fuzz: .venv/.dev ## Fuzz the framer and the two parsers for FUZZ_SECONDS each
 .venv/.dev: .venv/.base
 	@$(PIP) -e '.[dev,plot]'
 	@$(PIP) --upgrade --target .venv/typings micropython-esp32-stubs==1.29.0.post1 microdot==2.7.0
+	@touch $@
+
+node_modules/.installed: package-lock.json
+	@npm ci --silent --no-audit --no-fund
 	@touch $@
