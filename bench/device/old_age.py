@@ -30,7 +30,7 @@ def age_port(port):
 
 async def start():
     # In the bundle, the class Port has another name.
-    members = sys.modules["app.bus.port"].__dict__.values()
+    members = sys.modules["app.modbus.port"].__dict__.values()
     (port,) = (kind for kind in members if isinstance(kind, type) and hasattr(kind, "release"))
     catch(port, "release", age_port)
 

@@ -24,7 +24,7 @@ class Ours:
     BOUND = ("value", "sleep_us", "ticks_us")
 
     def __init__(self, uart, pin, timer, clock):
-        from app.bus import port
+        from app.modbus import port
 
         port.sleep_us, port.ticks_us = clock.sleep_us, clock.ticks_us
         self.store = self.hardware = self.meter = self

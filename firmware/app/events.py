@@ -8,9 +8,9 @@ if False:  # types only
     from collections.abc import Iterator
     from typing import Any
 
-    from app.controller import Hold
+    from app.system import System
 
-# The codes are numbered for good; `app.event_names` has their words.
+# The codes are numbered for good; `app.event_codes` has their words.
 # Warnings: code n is bit n - 1 of `warnings`.
 SETTINGS_RESTORED = 1
 SETTINGS_LOST = 2
@@ -33,7 +33,7 @@ UPDATED = 35
 CREDENTIALS_CLEARED = 36
 FACTORY_RESET = 37
 CALIBRATED = 38
-CODES = 40
+CODES = 48
 
 MAX_WAITING = 8
 # A flapping fault must not wear the flash: a burst of writes, then one every ten minutes.
@@ -45,7 +45,7 @@ _SAVE_TIME_EVERY_S = 3600
 class Events:
     """`add` and `set` are safe in callbacks; the rest is for tasks."""
 
-    def __init__(self, folder: str, hold: "Hold") -> None:
+    def __init__(self, folder: str, system: "System") -> None:
         self.path = folder + "/events"
         self.warnings = 0
         self.errors = 0
@@ -53,7 +53,7 @@ class Events:
         self.operating_s = 0
         # [operating_s, code, repeats, detail], oldest first, not yet in flash.
         self.waiting: list[list[Any]] = []
-        self._hold = hold
+        self._hold = system.hold
         self._writes_left = _BURST
         with borrowed("app.event_log") as log:
             log.load(self)

@@ -38,6 +38,7 @@ async def supervise(controller: "Controller") -> None:
             controller.feed()
         try:
             meter.tick()
+            controller.bus.tick()
             while ticks_diff(now, second) >= 1000:
                 second = ticks_add(second, 1000)
                 controller.uptime_s += 1

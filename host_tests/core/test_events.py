@@ -7,7 +7,7 @@ from host_tests.support import micropython
 PRELUDE = """
 import json, sys
 from app import events
-from app.controller import Hold
+from app.system import Hold
 
 class CountingHold(Hold):
     writes = 0

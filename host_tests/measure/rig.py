@@ -95,10 +95,10 @@ class Rig:
     def __init__(self, settings=None, **channel_settings):
         self.clock = sys.modules["time"] = Clock()
         sys.modules.pop("app.measure.meter", None)
-        from app.controller import Hold
         from app.events import Events
         from app.measure.meter import Meter
         from app.settings.store import Store
+        from app.system import Hold
 
         self.hardware = self
         self.relays = [Pin(), Pin()]

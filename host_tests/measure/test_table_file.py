@@ -85,7 +85,7 @@ REFUSED = {
 
 _RECEIVE = """
 import asyncio, io
-from app.controller import Hold
+from app.system import Hold
 from app.errors import Refusal
 from app.measure import upload
 from vacuum import rows

@@ -132,14 +132,14 @@ def test_on_the_classic_map_it_is_as_exact_and_read_only_by_default(make_board):
         assert client.read_input_registers(3000, count=2).exception_code == 1
         assert master.try_write(3010, *words(5)) == 1
     assert board.saved_settings()["ch1.high"] is None
-    assert "app.plant.extended" not in board.control("modules")["modules"]
+    assert "app.modbus.extended" not in board.control("modules")["modules"]
 
 
 def test_with_these_features_off_nothing_of_them_is_loaded_or_listens(make_board):
     board = make_board()
     board.pressures()
     loaded = board.control("modules")["modules"]
-    assert "app.bus.port" in loaded
+    assert "app.modbus.port" in loaded
     assert not [name for name in loaded if "plant" in name or name.endswith("extra_functions")]
     with pytest.raises(ConnectionRefusedError):
         socket.create_connection(("127.0.0.1", board.state()["ports"]["502"]))

@@ -14,7 +14,7 @@ import app.errors
 from rig import Rig
 rig = Rig({{"unit": "Torr"}}, low=0.5)
 rig.version, rig.serial, rig.reset_cause, rig.uptime_s, rig.web_locked = "1.0.0", "ab", 1, 0, False
-from app.plant.extended import ExtendedMap
+from app.modbus.extended import ExtendedMap
 registers = ExtendedMap(rig)
 """
 

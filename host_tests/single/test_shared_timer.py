@@ -44,7 +44,7 @@ def test_its_reply_waits_for_the_silence_and_de_covers_just_the_reply(make_board
 def test_the_stand_ins_allocate_nothing():
     script = """
         import json, micropython, time
-        from app.shared_timer import share
+        from app.boards.shared_timer import share
 
         class Hardware:
             PERIODIC = 1

@@ -18,6 +18,7 @@ from typing import Any
 import mpy_cross
 import tomllib
 
+from vacgauge import pages
 from vacgauge.errors import UserError
 from vacgauge.shrink import shrunk
 from vacgauge.shrink.imports import imported, module_name
@@ -57,7 +58,7 @@ def build(source: Path = ROOT, version: "str | None" = None) -> bytes:
         "microdot-LICENSE.txt": _microdot_licence(),
         "web/schema.json.gz": _gzip(_schema(source)),
     }
-    for name, content in _read(source / "web", "**/*"):
+    for name, content in pages.assemble(dict(_read(source / "web", "**/*"))).items():
         files[f"web/{name}.gz"] = _gzip(content)
     return pack(files, version)
 
@@ -76,6 +77,8 @@ def modules(source: Path = ROOT, users: Iterable[bytes] = ()) -> dict[str, bytes
             found[name] = content
         elif not _is_bare_package(name, content):
             found[name.removesuffix(".py") + ".mpy"] = _compile(name, content)
+    if not users:
+        return found
     try:
         return shrunk(found, texts, [_loader(source), *users])
     except ValueError as error:

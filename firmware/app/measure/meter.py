@@ -11,8 +11,8 @@ from app.measure.trend import Trend
 from app.transient import borrowed
 
 if False:  # types only
+    from app.boards import adc1, ads1115
     from app.controller import Controller
-    from app.measure import adc1, ads1115
 
     Converter = adc1.Converter | ads1115.Converter
 

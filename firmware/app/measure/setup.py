@@ -23,10 +23,10 @@ _CLEAR_OF_ZERO = 50e3
 
 def open_converter(hardware: "Hardware", store: "Store") -> "Converter":
     if store["converter"] == "adc1":
-        from app.measure import adc1
+        from app.boards import adc1
 
         return adc1.Converter(hardware.adcs)
-    from app.measure import ads1115
+    from app.boards import ads1115
 
     return ads1115.Converter(hardware.i2c, store["ads1115.address"])
 

@@ -11,7 +11,7 @@ from vacuum.table_file import MAX_BYTES, TableFileError
 if False:  # types only
     from typing import Any
 
-    from app.controller import Hold
+    from app.system import Hold
     from vacuum.table import Table
     from vacuum.table_file.sheet import Sheet
 

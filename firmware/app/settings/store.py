@@ -7,7 +7,7 @@ if False:  # types only
     from collections.abc import Callable, Container
     from typing import Any
 
-    from app.controller import Hold
+    from app.system import Hold
 
 
 class Store:

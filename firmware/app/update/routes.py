@@ -57,14 +57,14 @@ async def check(request: "Any", controller: "Controller") -> "dict[str, Any]":
 async def upload(request: "Any", controller: "Controller") -> "Any":
     _check_size(request.content_length)
     _check_idle(controller)
-    controller.uploading = True
+    controller.updating = True
     try:
         reply = await _install(controller, Upload(request.stream, request.content_length))
     except OSError as error:
         cause = "it is full" if error.errno == 28 else error
         raise Refusal(f"the update could not be written to flash: {cause}", 409)
     finally:
-        controller.uploading = False
+        controller.updating = False
     controller.restart()
     return reply
 
@@ -110,7 +110,7 @@ async def _end_trial(controller: "Controller") -> None:
 
 
 def _check_idle(controller: "Controller") -> None:
-    if controller.uploading:
+    if controller.updating:
         raise Refusal("another upload is in progress", 409)
     if controller.restart_wanted:
         raise Refusal("the controller is restarting; try again in a moment", 409)

@@ -34,14 +34,14 @@ GET /api/channels/N/table open web.curve.download
 GET /api/channels/N/table/rows open web.curve.download
 PUT /api/channels/N/table upload web.tables.upload
 POST /api/channels/N/table/preview upload web.tables.preview
-GET /api/wifi open wifi.state.state
-PUT /api/wifi change wifi.routes.join
-POST /api/wifi/scan open wifi.routes.scan
+GET /api/wifi open network.state.state
+PUT /api/wifi change network.routes.join
+POST /api/wifi/scan open network.routes.scan
 GET /api/update open update.routes.state
 POST /api/update upload update.routes.upload
 POST /api/update/check change update.routes.check
 POST /api/update/rollback change update.routes.rollback
-GET /metrics open plant.metrics.metrics
+GET /metrics open web.metrics.metrics
 """
 
 

@@ -20,7 +20,7 @@ async def device(request: "Request", controller: "Controller") -> "dict[str, Any
         for code in range(1, 33)
         if (log.errors if code > 16 else log.warnings) >> (code - 1) % 16 & 1
     ]
-    with borrowed("app.event_names") as names:
+    with borrowed("app.event_codes") as names:
         problems = [{"code": code, "text": names.NAMES.get(code, str(code))} for code in raised]
     return {
         "serial": controller.hardware.serial,
@@ -32,7 +32,7 @@ async def device(request: "Request", controller: "Controller") -> "dict[str, Any
 
 
 async def log(request: "Request", controller: "Controller") -> "Response":
-    with borrowed("app.event_names") as names:
+    with borrowed("app.event_codes") as names:
         return json_list(
             {
                 "operating_s": seconds,
@@ -46,7 +46,7 @@ async def log(request: "Request", controller: "Controller") -> "Response":
 
 
 async def bus(request: "Request", controller: "Controller") -> "Any":
-    with borrowed("app.bus.diagnosis") as diagnosis:
+    with borrowed("app.modbus.diagnosis") as diagnosis:
         return diagnosis.report(controller.bus)
 
 
@@ -67,5 +67,5 @@ async def factory_reset(request: "Request", controller: "Controller") -> "dict[s
 
 
 def _check_no_update(controller: "Controller") -> None:
-    if controller.uploading:
+    if controller.updating:
         raise Refusal("an update is arriving; wait for it", 409)

@@ -7,7 +7,7 @@ from struct import pack
 import micropython
 from traffic import neighbour, noise, our_read, our_refusal
 
-from app.bus.port import Port
+from app.modbus.port import Port
 from modbus_rtu.slave import REPLIES
 
 

@@ -7,7 +7,7 @@ import sys
 
 from simulation import Rig, clock
 
-from app.bus import diagnosis
+from app.modbus import diagnosis
 
 _TIMEOUT_US = 700_000
 

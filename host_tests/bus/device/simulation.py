@@ -8,7 +8,7 @@ import gc
 import random
 from struct import pack
 
-from app.bus import port
+from app.modbus import port
 from app.settings import schema
 from modbus_rtu.extra_functions import install
 

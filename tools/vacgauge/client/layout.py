@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from vacgauge.firmware.registers import REASONS, Register, commands, event_names, registers
+from vacgauge.firmware.registers import REASONS, Register, commands, event_codes, registers
 from vacgauge.firmware.settings import schema
 
 REGISTERS = sorted(registers(), key=lambda register: register.address)
@@ -12,7 +12,7 @@ BY_NAME = {register.name: register for register in REGISTERS if register.role !=
 def _event_bits(first_code: int) -> dict[int, str]:
     return {
         code - first_code: words
-        for code, words in event_names.NAMES.items()
+        for code, words in event_codes.NAMES.items()
         if 0 <= code - first_code < 16
     }
 
@@ -23,7 +23,7 @@ _LABELS: dict[str, dict[int, Any]] = {
     "relays": {0: "relay 1", 1: "relay 2"},
     "warnings": _event_bits(1),
     "errors": _event_bits(17),
-    "event_code": event_names.NAMES,
+    "event_code": event_codes.NAMES,
     "cal_status": {
         0: "No command since the start",
         commands.RUNNING: "Running",

@@ -15,7 +15,7 @@ _LONGEST_IN_A_CELL = 120
 _INTRODUCTION = """\
 # The extended register map
 
-<!-- Written by `make docs` from firmware/app/plant/table.py. -->
+<!-- Written by `make docs` from firmware/app/modbus/table.py. -->
 
 Set `modbus.map` to `extended` and restart. Addresses are the ones on the wire; where there are
 two, they are for channels 1 and 2. [Integration](integration.md) has the rules and recipes, and

@@ -1,8 +1,8 @@
 """The firmware's extended register map, and the words for its numbers."""
 
-from app import event_names
+from app import event_codes
 from app.measure.calibration_reasons import REASONS
-from app.plant import commands
-from app.plant.table import Register, registers
+from app.modbus import commands
+from app.modbus.table import Register, registers
 
-__all__ = ["REASONS", "Register", "commands", "event_names", "registers"]
+__all__ = ["REASONS", "Register", "commands", "event_codes", "registers"]

@@ -15,9 +15,9 @@ _NAMELESS = "function"  # a word that MicroPython has anyway
 _CLASS_OPENING = [LOAD_NAME, STORE_NAME, LOAD_STRING, STORE_NAME]
 # These stay in the heap, with all that they import. The others are borrowed.
 _STAYING = """
-    app.startup app.controller app.errors app.files app.shared_timer app.settings.store
-    app.measure.meter app.measure.ads1115 app.bus.port app.bus.classic app.plant.extended
-    app.plant.tcp modbus_rtu.extra_functions app.web.server app.wifi.manager""".split()  # noqa: SIM905
+    app.startup app.controller app.errors app.files app.boards.shared_timer app.settings.store
+    app.measure.meter app.boards.ads1115 app.modbus.port app.modbus.classic app.modbus.extended
+    app.modbus.tcp modbus_rtu.extra_functions app.web.server app.network.manager""".split()  # noqa: SIM905
 
 
 def shrunk(

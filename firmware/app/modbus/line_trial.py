@@ -13,7 +13,7 @@ from app import events
 if False:  # types only
     from typing import Any
 
-    from app.plant.extended import ExtendedMap
+    from app.modbus.extended import ExtendedMap
 
 _TRIAL_S = const(60)
 _KEYS = ("modbus.baud", "modbus.parity", "modbus.stop_bits")

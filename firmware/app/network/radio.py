@@ -11,7 +11,7 @@ if False:  # types only
     from collections.abc import Callable
     from typing import Any
 
-    from app.wifi.manager import Wifi
+    from app.network.manager import Wifi
 
 _STEP_MS = const(100)
 _STEPS = const(200)

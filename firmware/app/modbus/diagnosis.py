@@ -1,13 +1,13 @@
 """Why a master gets no answer: the facts for the bus panel. The page puts them into words."""
 
-from app.bus.classic import LIMITS, PRESSURES, limit_at
+from app.modbus.classic import LIMITS, PRESSURES, limit_at
 from modbus_rtu import slave as words
 from modbus_rtu.functions import ILLEGAL_ADDRESS, ILLEGAL_VALUE
 
 if False:  # types only
     from typing import Any
 
-    from app.bus.port import Port
+    from app.modbus.port import Port
 
 _COUNTERS = ("requests", "replies", "exceptions", "broadcasts", "foreign", "garbled")
 

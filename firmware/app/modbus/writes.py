@@ -3,16 +3,16 @@
 from struct import pack
 
 from app import events
-from app.bus.classic import limit_at
 from app.errors import Refusal
 from app.measure.channel import NAN
-from app.plant import commands, line_trial
+from app.modbus import commands, line_trial
+from app.modbus.classic import limit_at
 from modbus_rtu.functions import DEVICE_BUSY, DEVICE_FAILURE, ILLEGAL_VALUE
 
 if False:  # types only
     from typing import Any
 
-    from app.plant.extended import ExtendedMap
+    from app.modbus.extended import ExtendedMap
 
 
 def apply(registers: "ExtendedMap", differing: "list[tuple[int, bytes]]") -> int:

@@ -3,18 +3,36 @@
 from modbus_rtu.slave import GARBLED, REQUESTS, Slave
 
 if False:  # types only
-    from app.bus.port import Port
+    from typing import Any
+
     from app.controller import Controller
+    from app.modbus.port import Port
+
+
+def open_port(
+    hardware: "Any", store: "Any", events: "Any", system: "Any", meter: "Any", contacts: "Any"
+) -> "tuple[Port, list[Any]]":
+    from app.modbus.port import Port
+
+    port = system.bus = Port(system)
+    services = [("bus", port.run)]
+    if hasattr(port.registers, "run"):
+        services.append(("map", port.registers.run))
+    if store["modbus.tcp"]:
+        from app.modbus import tcp
+
+        services.append(("tcp", lambda: tcp.serve(system)))
+    return port, services
 
 
 def build_slave(controller: "Controller") -> Slave:
     unit = controller.store["modbus.id"]
     if controller.store["modbus.map"] == "classic":
-        from app.bus.classic import PRESSURES, ClassicMap
+        from app.modbus.classic import PRESSURES, ClassicMap
 
         return Slave(unit, ClassicMap(controller), PRESSURES, controller.meter.packed)
 
-    from app.plant.extended import ExtendedMap
+    from app.modbus.extended import ExtendedMap
     from modbus_rtu.extra_functions import install
 
     registers = ExtendedMap(controller)

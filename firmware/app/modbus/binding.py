@@ -4,15 +4,15 @@ import sys
 from array import array
 from time import ticks_ms
 
-from app.measure import registers as measured
-from app.plant import extended
+from app.modbus import extended
+from app.modbus import forms as measured
 from app.transient import borrowed
 
 if False:  # types only
     from typing import Any
 
-    from app.plant.extended import ExtendedMap
-    from app.plant.table import Register
+    from app.modbus.extended import ExtendedMap
+    from app.modbus.table import Register
 
 
 def bind(registers: "ExtendedMap") -> None:
@@ -44,7 +44,7 @@ def _rows(registers: "ExtendedMap") -> "dict[int, list[Any]]":
     rows = {0: gap}
     # Each text cut from the table is a new object, and only one of each should stay.
     texts = {key: key for key in registers.store.values}
-    with borrowed("app.plant.table") as table:
+    with borrowed("app.modbus.table") as table:
         for entry in table.registers():
             row = (entry.kind, entry.role) + _source(registers, entry)
             rows[entry.address] = [

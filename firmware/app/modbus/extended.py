@@ -1,4 +1,4 @@
-"""Serves the registers of `app.plant.table`. Reading the process block allocates nothing."""
+"""Serves the registers of `app.modbus.table`. Reading the process block allocates nothing."""
 
 import asyncio
 from array import array
@@ -7,7 +7,7 @@ from struct import pack_into
 from micropython import const
 
 from app.measure.channel import NAN
-from app.measure.registers import decimal
+from app.modbus.forms import decimal
 from app.transient import borrowed
 from modbus_rtu.functions import ILLEGAL_ADDRESS
 
@@ -27,7 +27,7 @@ _TICK_MS = const(250)
 
 
 class ExtendedMap:
-    """`app.plant.binding` fills it, so that the code for that does not stay in the heap."""
+    """`app.modbus.binding` fills it, so that the code for that does not stay in the heap."""
 
     # One column each, by row. A gap is a row of kind None.
     starts: "array[int]"
@@ -53,7 +53,7 @@ class ExtendedMap:
         self._value = bytearray(4)
         self._events_copied = -1
         self._copy_log()
-        with borrowed("app.plant.binding") as binding:
+        with borrowed("app.modbus.binding") as binding:
             binding.bind(self)
 
     def row_at(self, address: int) -> int:
@@ -150,14 +150,14 @@ class ExtendedMap:
                 differing.append((row, sent))
         if not differing:
             return 0
-        with borrowed("app.plant.writes") as writes:
+        with borrowed("app.modbus.writes") as writes:
             return writes.apply(self, differing)  # type: ignore[no-any-return]
 
     async def run(self) -> None:
         """Keep the copy of the log fresh, and see a line trial to its end."""
         while True:
             if self.trial_left_s or self.store["modbus.fallback"]:
-                with borrowed("app.plant.line_trial") as trial:
+                with borrowed("app.modbus.line_trial") as trial:
                     while trial.goes_on(self):
                         await self._tick()
                 trial = None  # or this frame would keep the module
@@ -170,7 +170,7 @@ class ExtendedMap:
     def _copy_log(self) -> None:
         total = sum(self.controller.events.counts)
         if total != self._events_copied:
-            with borrowed("app.plant.log_copy") as log_copy:
+            with borrowed("app.modbus.log_copy") as log_copy:
                 log_copy.refresh(self)
             self._events_copied = total
 

@@ -45,7 +45,7 @@ class Port:
         self._timer: Any = hardware.bus_timer
         # A transceiver that turns around by itself has no pin; `bool` takes the level instead.
         self._drive: Any = hardware.de.value if hardware.de else bool
-        with borrowed("app.bus.setup") as setup:
+        with borrowed("app.modbus.setup") as setup:
             slave: Slave = setup.build_slave(controller)
             self._configure: Any = setup.configure  # set only while a change waits
         self.slave = slave
@@ -83,6 +83,9 @@ class Port:
     def release(self) -> None:
         self._busy &= ~_HELD
         self._kick()
+
+    def tick(self) -> None:
+        pass
 
     def line_confirmed(self) -> bool:
         """Whether a request has reached us at the line settings that are saved now."""
@@ -129,7 +132,7 @@ class Port:
                 try:
                     # A callback cannot import, so it is handed the function.
                     if not self._configure:
-                        with borrowed("app.bus.setup") as setup:
+                        with borrowed("app.modbus.setup") as setup:
                             self._configure = setup.configure
                 except MemoryError:
                     pass  # The backstop asks again.

@@ -5,7 +5,7 @@ from array import array
 from micropython import const
 
 if False:  # types only
-    from app.plant.extended import ExtendedMap
+    from app.modbus.extended import ExtendedMap
 
 _ENTRIES = const(40)
 

@@ -12,14 +12,16 @@ from app.controller import Hardware
 if False:  # types only
     from network import WLAN
 
+    from app.events import Events
     from app.settings.store import Store
+    from app.system import System
 
 
 def serial_number() -> str:
     return hexlify(machine.unique_id()).decode()
 
 
-def build(store: "Store") -> Hardware:
+def build(store: "Store", events: "Events", system: "System") -> Hardware:
     machine.freq(240_000_000)
     hardware = Hardware()
     hardware.serial = serial_number()
@@ -57,7 +59,7 @@ def build(store: "Store") -> Hardware:
     if sys.implementation.version[:2] >= (1, 29):
         hardware.measure_timer, hardware.bus_timer = Timer(1), Timer(2)
     else:
-        from app.shared_timer import share
+        from app.boards.shared_timer import share
 
         hardware.uart, hardware.measure_timer, hardware.bus_timer = share(Timer(1), hardware.uart)
     return hardware

@@ -9,8 +9,8 @@ An entry is a line of five columns, and its description indented below:
     type       float, uint32, uint16, int16, bits, text, or enum (a setting's choices, from 0);
                "*n" makes an array of n values, or a text of n registers
     role       live (read only), setting (saved), switch (not saved), command, or spare
-    source     a setting's key; a command of `app.plant.commands`; else a path from the controller
-               or from `map`, or `function(path)` with a function that `app.plant.binding` finds
+    source     a setting's key; a command of `app.modbus.commands`; else a path from the controller
+               or from `map`, or `function(path)` with a function that `app.modbus.binding` finds
 
 It is text, not tuples, because short strings would stay in the device's heap for ever.
 """

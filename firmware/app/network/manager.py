@@ -5,8 +5,8 @@ import asyncio
 from micropython import const
 
 from app import events
+from app.network import dns
 from app.transient import borrowed
-from app.wifi import dns
 
 if False:  # types only
     from typing import Any
@@ -26,7 +26,7 @@ async def run(controller: "Controller") -> None:
 class Wifi:
     def __init__(self, controller: "Controller") -> None:
         self.controller = controller
-        with borrowed("app.hardware") as hardware:
+        with borrowed("app.boards.hardware") as hardware:
             self.station, self.access_point = hardware.open_wlans()
         self.ap_address = ""
         self.trial: dict[str, Any] | None = None  # settings to try before they are kept
@@ -37,7 +37,7 @@ class Wifi:
 
     async def run(self) -> None:
         store = self.controller.store
-        with borrowed("app.wifi.radio") as radio:
+        with borrowed("app.network.radio") as radio:
             radio.switch_on(self)
         del radio
         self.controller.wifi = self
@@ -82,11 +82,11 @@ class Wifi:
         await responder
 
     async def _join(self) -> None:
-        with borrowed("app.wifi.radio") as radio:
+        with borrowed("app.network.radio") as radio:
             await radio.join(self)
 
     def has_guest(self) -> bool:
         return bool(self.access_point.active() and self.access_point.isconnected())
 
     def is_busy(self) -> bool:
-        return self.scanning or self.controller.uploading
+        return self.scanning or self.controller.updating

@@ -6,7 +6,7 @@ from app.errors import Refusal
 from app.transient import borrowed
 
 if False:  # types only
-    from app.plant.extended import ExtendedMap
+    from app.modbus.extended import ExtendedMap
 
 KEYWORD = 1234
 

@@ -1,0 +1,1 @@
+"""Chips and boards as data, and the drivers of their parts."""

@@ -1,0 +1,1 @@
+"""WiFi, Ethernet and the captive portal."""

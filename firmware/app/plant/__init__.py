@@ -1,1 +1,0 @@
-"""Fitting into a plant: the extended register map, Modbus TCP and metrics."""

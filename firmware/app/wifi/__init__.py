@@ -1,1 +1,0 @@
-"""The access point, its DNS responder, and the station."""
