@@ -18,7 +18,7 @@ from typing import Any
 import mpy_cross
 import tomllib
 
-from vacgauge import pages
+from vacgauge import pages, routes
 from vacgauge.errors import UserError
 from vacgauge.shrink import shrunk
 from vacgauge.shrink.imports import imported, module_name
@@ -92,7 +92,7 @@ def sources(source: Path = ROOT) -> dict[str, bytes]:
     texts |= _read(source / "firmware", "app/**/*.py")
     texts |= _read(source / "lib", "*/**/*.py")
     texts.pop("app/settings/describe.py", None)  # Its output ships instead, as schema.json.
-    return texts
+    return routes.with_table(texts)
 
 
 def pack(files: dict[str, bytes], version: str) -> bytes:
