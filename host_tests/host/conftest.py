@@ -2,9 +2,9 @@ import socket
 
 import pytest
 
-from host_tests.plant.conftest import vacgauge
+from host_tests.support.command_line import stand_in, vacgauge
 
-__all__ = ["vacgauge"]
+__all__ = ["stand_in", "vacgauge"]
 
 
 @pytest.fixture
