@@ -48,7 +48,7 @@ def control(folder, *lines):
 
 @pytest.fixture(scope="module")
 def watched(tmp_path_factory):
-    with sim(tmp_path_factory.mktemp("sim") / "a b", "--watch", "--set", "ch1.low=100") as process:
+    with sim(tmp_path_factory.mktemp("sim") / "a b", "--watch", "--set", "ch1.low=1") as process:
         yield process
 
 

@@ -154,13 +154,13 @@ def test_timer_pin_uart_and_i2c_paths_allocate_nothing(make_board):
         from machine import ADC, I2C, UART, WDT, Pin, Timer
         uart, timer, pin, watchdog = UART(2, baudrate=115200), Timer(1), Pin(12, Pin.OUT), WDT()
         i2c, adc = I2C(0, scl=22, sda=21), ADC(36)
-        word, frame, heard = bytearray(b"\\xc3\\xe3"), bytearray(8), [0]
+        word, frame, heard = bytearray(b"\\x01\\xc3\\xe3"), bytearray(8), [0]
 
         def receive(_):
             heard[0] += uart.readinto(frame) or 0
 
         def work(_):
-            i2c.writeto_mem(0x48, 1, word)
+            i2c.writeto(0x48, word)
             i2c.readfrom_mem_into(0x48, 0, frame)
             adc.read_uv()
             watchdog.feed()

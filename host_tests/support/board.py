@@ -12,6 +12,7 @@ from pymodbus.client import ModbusSerialClient
 
 from vacgauge import bundle, image
 from vacgauge.sim import Options, VirtualBoard
+from vacgauge.sim.folder import name_board
 
 PASSWORD = "correct-horse"
 _RESULT = "result: "
@@ -84,6 +85,8 @@ class Board(VirtualBoard):
         else:
             installed = None if blank or script is not None else bundle or shipped_bundle()
             _fresh_image(self.flash, self.options.filesystem_size, installed, password)
+            if not blank:
+                name_board(self.flash, self.options.board)
         if files:
             with image.mounted(self.flash) as filesystem:
                 for name, content in files.items():

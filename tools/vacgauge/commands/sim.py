@@ -1,5 +1,6 @@
 import shlex
 import signal
+import sys
 import tempfile
 import threading
 from contextlib import ExitStack
@@ -15,7 +16,8 @@ if TYPE_CHECKING:
     from vacgauge.sim import VirtualBoard
 
 _DEFAULT_PORT = 8080
-_ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+_NEEDS_LINUX = "the virtual board needs Linux: on Windows use WSL 2, on macOS a virtual machine"
+_ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")  # by name, since Windows lacks the last
 
 
 def command(
@@ -56,13 +58,38 @@ def command(
         bool, typer.Option("--echo", help="The transceiver hears what it sends.")
     ] = False,
     heap_kb: Annotated[
-        int, typer.Option(min=32, max=65536, help="The heap that the firmware gets.")
-    ] = 1024,
+        int | None,
+        typer.Option(
+            min=32,
+            max=65536,
+            help="The heap that the firmware gets: by default 1024, or the size of the PSRAM. "
+            "The classic ESP32 has 108 kB, but the usual 64-bit interpreter needs more.",
+        ),
+    ] = None,
+    board_name: Annotated[
+        str | None,
+        typer.Option(
+            "--board",
+            metavar="NAME",
+            help="One of those that 'vacgauge boards' lists: by default diy, or the one in --dir.",
+        ),
+    ] = None,
+    psram: Annotated[
+        bool | None, typer.Option(help="Fit PSRAM, or leave it out. By default as it is sold.")
+    ] = None,
+    chip_time: Annotated[
+        bool, typer.Option(help="Flash, I2C, SPI and WiFi calls take as long as on the chip.")
+    ] = True,
+    one_chamber: Annotated[
+        bool, typer.Option("--one-chamber", help="Put both heads on one turbo-pumped chamber.")
+    ] = False,
 ) -> None:
     """Run the firmware on a virtual board, until Ctrl-C."""
+    if sys.platform != "linux":
+        raise UserError(_NEEDS_LINUX)
     from vacgauge import runtime
     from vacgauge.sim import Options, VirtualBoard
-    from vacgauge.sim.folder import prepare
+    from vacgauge.sim.folder import board_in, prepare
     from vacgauge.sim.ports import is_free
 
     changes = parse_settings(assignments)
@@ -74,8 +101,8 @@ def command(
         port = _DEFAULT_PORT if is_free(_DEFAULT_PORT) else 0
 
     # A signal unwinds the stack, wherever it arrives.
-    for number in _ENDING_SIGNALS:
-        signal.signal(number, _end)
+    for name in _ENDING_SIGNALS:
+        signal.signal(signal.Signals[name], _end)
     with ExitStack() as stack:
         options = Options(
             port=port,
@@ -83,7 +110,12 @@ def command(
             ota=ota,
             erase_ms=erase_ms,
             echo=echo,
-            heap=heap_kb * 1024,
+            heap=heap_kb and heap_kb * 1024,
+            board=board_in(folder, board_name),
+            psram=psram,
+            chip_time=chip_time,
+            one_chamber=one_chamber,
+            striking="sometimes",
             interpreter=runtime.micropython(),
         )
         folder = folder or Path(
@@ -101,8 +133,8 @@ def command(
 
 
 def _end(*_: object) -> None:
-    for number in _ENDING_SIGNALS:
-        signal.signal(number, signal.SIG_IGN)
+    for name in _ENDING_SIGNALS:
+        signal.signal(signal.Signals[name], signal.SIG_IGN)
     raise SystemExit(0)
 
 

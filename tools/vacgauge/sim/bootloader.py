@@ -17,9 +17,11 @@ _FACTORY_APP = {"factory": (0, 0, 0x10000, 0x1F0000)}
 _HEADER_SIZE = 24
 
 
-def is_valid_image(image: bytes) -> bool:
+def is_valid_image(image: bytes, chip_id: int = 0) -> bool:
     """The checks of esp_image_verify: magic, chip, segments, checksum and appended SHA-256."""
-    if len(image) < _HEADER_SIZE or image[0] != 0xE9 or image[1] > 16 or image[12:14] != b"\0\0":
+    if len(image) < _HEADER_SIZE or image[0] != 0xE9 or image[1] > 16:
+        return False
+    if image[12:14] != chip_id.to_bytes(2, "little"):
         return False
     offset, checksum = _HEADER_SIZE, 0xEF
     for _ in range(image[1]):
@@ -36,16 +38,17 @@ def is_valid_image(image: bytes) -> bool:
     return not image[23] or image[end : end + 32] == hashlib.sha256(image[:end]).digest()
 
 
-def make_image(code: bytes = b"") -> bytes:
-    """A valid image for the classic ESP32, with one segment: the app descriptor, then `code`."""
+def make_image(code: bytes = b"", chip_id: int = 0) -> bytes:
+    """A valid image with one segment: the app descriptor, then `code`."""
     segment = struct.pack("<I252x", 0xABCD5432) + code + bytes(-len(code) % 4)
-    image = struct.pack("<BB21xBII", 0xE9, 1, 1, 0x3F400020, len(segment)) + segment
+    image = struct.pack("<BB10xH9xBII", 0xE9, 1, chip_id, 1, 0x3F400020, len(segment)) + segment
     image += bytes(15 - len(image) % 16) + bytes([reduce(xor, segment, 0xEF)])
     return image + hashlib.sha256(image).digest()
 
 
 class Bootloader:
-    def __init__(self, folder: Path, ota: bool) -> None:
+    def __init__(self, folder: Path, ota: bool, chip_id: int) -> None:
+        self._chip_id = chip_id
         self._folder = folder
         self._ota = ota
         self._apps = _OTA_APPS if ota else _FACTORY_APP
@@ -58,7 +61,7 @@ class Bootloader:
         self.running = self._boot
         flashed = folder / f"{next(iter(self._apps))}.bin"
         if not flashed.exists():
-            flashed.write_bytes(make_image())
+            flashed.write_bytes(make_image(chip_id=chip_id))
 
     def open_partitions(self) -> dict[str, tuple[int, ...]]:
         """For each label: an open descriptor, type, subtype, address and size."""
@@ -92,7 +95,7 @@ class Bootloader:
     def verify(self, label: str) -> None:
         if label not in self._apps:
             raise OSError(-258, "ESP_ERR_INVALID_ARG")
-        if not is_valid_image((self._folder / f"{label}.bin").read_bytes()):
+        if not is_valid_image((self._folder / f"{label}.bin").read_bytes(), self._chip_id):
             raise OSError(-5379, "ESP_ERR_OTA_VALIDATE_FAILED")
 
     def set_boot(self, label: str) -> None:

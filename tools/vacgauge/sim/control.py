@@ -5,24 +5,34 @@ import inspect
 import math
 import shlex
 from collections.abc import Callable
+from ipaddress import IPv4Address
+from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 from urllib.parse import unquote_to_bytes
 
 from vacgauge.errors import UserError
 from vacgauge.sim.board import layout
-from vacgauge.sim.heads import Head
+from vacgauge.sim.cathode import Striking
+from vacgauge.sim.heads import Exposure, Head, make_chambers
+from vacgauge.sim.i2c_bus import Expander
+from vacgauge.sim.parts.dacs import Gp8403, Mcp4725
+from vacgauge.sim.parts.oled import Sh1106
 from vacgauge.sim.radio import Network
+from vacgauge.sim.state import describe
 from vacgauge.sim.supervisor import Supervisor
+from vacgauge.sim.visitors import PEERS, Route
 
 Channel = Literal["1", "2"]
 Switch = Literal["on", "off"]
+Condition = Literal["ok", "removed", "silent", "stuck", "frozen"]
 Reply = dict[str, Any]
 
-_CONVERTER_STATES = {
-    "ok": layout.CONVERTER_OK,
-    "removed": layout.CONVERTER_REMOVED,
-    "stuck": layout.CONVERTER_STUCK,
-    "frozen": layout.CONVERTER_FROZEN,
+_CONDITIONS = {
+    "ok": layout.OK,
+    "removed": layout.REMOVED,
+    "stuck": layout.STUCK,
+    "frozen": layout.FROZEN,
+    "silent": layout.SILENT,
 }
 
 
@@ -79,6 +89,7 @@ class Controls:
     def __init__(self, supervisor: Supervisor) -> None:
         self._board = supervisor
         self._words = supervisor.words
+        self._circuit = supervisor.circuit
 
     def _head(self, channel: Channel) -> Head:
         return self._board.heads[int(channel) - 1]
@@ -105,9 +116,32 @@ class Controls:
     def noise(self, channel: Channel, rms_volts: float) -> None:
         self._head(channel).noise_volts = _within("noise", rms_volts, 0, 2)
 
-    def pump(self, channel: Channel) -> None:
-        self._head(channel).chamber.pump_down()
+    def divider(self, channel: Channel, ratio: float) -> None:
+        self._head(channel).divider = _within("the ratio", ratio, 1, 50)
+
+    def chamber(self, arrangement: Literal["shared", "separate"]) -> None:
+        chambers = make_chambers(arrangement == "shared", self._board.clock)
+        for head, chamber in zip(self._board.heads, chambers):
+            head.chamber = chamber
+
+    def pump(self, channel: Channel, times: Literal["again", "once"] = "again") -> None:
+        self._head(channel).chamber.pump_down(once=times == "once")
         self._head(channel).connect()
+
+    def inrush(self, channel: Channel, seconds: float = 2) -> Reply:
+        self._head(channel).chamber.let_air_in(_within("seconds", seconds, 1e-3, 1e9))
+        return self._stepped(channel)
+
+    def plug(self, channel: Channel) -> Reply:
+        self._head(channel).connect()
+        return self._stepped(channel)
+
+    def strike(self, channel: Channel, striking: Striking, seconds: float = -1) -> None:
+        delay_s = None if seconds == -1 else _within("seconds", seconds, 0, 1e6)
+        self._head(channel).discharge.behave(striking, delay_s)
+
+    def exposure(self, channel: Channel, mbar: float) -> None:
+        self._head(channel).exposure = Exposure(_within("mbar", mbar, 0, 1e6))
 
     def valve(self, channel: Channel, position: Literal["open", "closed"]) -> None:
         self._head(channel).chamber.set_valve(position == "open")
@@ -117,10 +151,48 @@ class Controls:
         self._head(channel).chamber.set_leak(rate, volume)
 
     def converter(self, state: Literal["ok", "removed", "stuck", "frozen"]) -> None:
-        self._words[layout.CONVERTER] = _CONVERTER_STATES[state]
+        self._words[layout.CONVERTER] = _CONDITIONS[state]
+        self._circuit.i2c.settle()
 
-    def button(self, seconds: float) -> None:
-        self._board.button_until = self._board.clock.seconds() + _within("seconds", seconds, 0, 1e6)
+    def _set_condition(self, name: str, kind: Any, condition: Condition, address: str = "") -> None:
+        bus = self._circuit.i2c
+        found = [at for at, part in bus.parts.items() if isinstance(part, kind)]
+        found = [at for at in found if address.lower() in ("", hex(at))]
+        if not found:
+            raise UserError(
+                f"there is no {name} {f'at {address} ' if address else ''}on the I2C bus"
+            )
+        for at in found:
+            bus.set_condition(at, _CONDITIONS[condition])
+        self._circuit.switch(self._board.clock.now_us())
+
+    def expander(self, condition: Condition, address: str = "") -> None:
+        self._set_condition("expander", Expander, condition, address)
+
+    def display(self, condition: Condition) -> None:
+        self._set_condition("display", Sh1106, condition)
+
+    def dac(self, condition: Condition) -> None:
+        self._set_condition("DAC", Mcp4725 | Gp8403, condition)
+
+    def i2c(self, condition: Literal["ok", "stuck", "hung"]) -> None:
+        self._words[layout.SDA_HELD_CLOCKS] = 9 if condition == "hung" else 0
+        self._circuit.i2c.shorted = condition == "stuck"
+        self._circuit.i2c.settle()
+
+    def screen(self, file: str, scale: int = 1) -> Reply:
+        picture, path = self._circuit.picture(), Path(file).absolute()
+        _within("the scale", scale, 1, 8)
+        try:
+            path.write_bytes(picture.png(scale))
+        except (OSError, ValueError) as error:
+            raise UserError(f"cannot write the picture: {error}") from None
+        return {"ok": True, "file": str(path)}
+
+    def button(self, seconds: float, key: int = 1) -> None:
+        until = self._board.clock.seconds() + _within("seconds", seconds, 0, 1e6)
+        _within("the key", key, 1, max(1, len(self._circuit.wiring.keys)))
+        self._board.key, self._board.key_until = key, until
 
     async def power_cycle(self) -> None:
         self._board.power_off()
@@ -141,6 +213,9 @@ class Controls:
 
     def erase_time(self, ms: float) -> None:
         self._words[layout.ERASE_US] = round(_within("ms", ms, 0, 1000) * 1000)
+
+    def chip_time(self, switch: Switch) -> None:
+        self._words[layout.CHIP_TIME] = switch == "on"
 
     def echo(self, switch: Switch) -> None:
         self._words[layout.ECHO] = switch == "on"
@@ -165,6 +240,27 @@ class Controls:
     def guest(self, switch: Switch) -> None:
         self._board.radio.guest = switch == "on"
 
+    def ethernet(self, cable: Literal["on", "off", "no-dhcp"]) -> None:
+        if not self._board.ethernet.part:
+            raise UserError("this board has no Ethernet")
+        self._board.ethernet.plug(cable != "off", dhcp=cable != "no-dhcp")
+
+    async def via(
+        self,
+        interface: Literal["ap", "station", "ethernet"],
+        address: str = "own",
+        port: int = 80,
+        peer: str = "",
+    ) -> Reply:
+        _within("the port", port, 1, 65535)
+        try:
+            called = None if address == "own" else IPv4Address(address)
+            route = Route(interface, called, port, IPv4Address(peer or PEERS[interface]))
+        except ValueError as error:
+            raise UserError(f"not an IPv4 address: {error}") from None
+        outside = await self._board.visitors.open(route)
+        return {"port": outside, "url": f"http://127.0.0.1:{outside}", "peer": str(route.peer)}
+
     async def skip(self, seconds: float) -> None:
         await self._board.order(layout.SKIP, round(_within("seconds", seconds, 0, 86400) * 1000))
         self._board.clock.skipped_s += seconds
@@ -180,29 +276,4 @@ class Controls:
         return {"events": self._board.record.take()}
 
     def state(self) -> Reply:
-        board, words = self._board, self._words
-        uart = {
-            "baud": words[layout.BAUD],
-            "parity": ("none", "odd", "even")[words[layout.PARITY]],
-            "stop_bits": words[layout.STOP_BITS],
-        }
-        return {
-            "relays": [board.memory.level(board.wiring[pin]) for pin in ("relay1", "relay2")],
-            "relay_closings": list(board.relay_closings),
-            "boots": board.boots,
-            "flash_writes": words[layout.FLASH_WRITES],
-            "ports": board.ports.table(),
-            "reset_cause": board.reset_cause,
-            "at_prompt": bool(words[layout.PROGRESS] & layout.AT_PROMPT),
-            "cut_after": words[layout.CUT_AFTER],
-            "pins_high": [pin for pin in range(layout.PINS) if board.memory.level(pin)],
-            "uart": uart if uart["baud"] else None,
-            "mbar": [head.chamber.mbar() for head in board.heads],
-            "conversions": words[layout.CONVERSIONS],
-            "sockets": words[layout.SOCKETS],
-            "irqs_dropped": words[layout.IRQS_DROPPED],
-            "wifi": board.radio.describe(),
-            "runtime": board.bootloader.describe(),
-            "us": board.clock.now_us(),
-            "stalled_ms": words[layout.LAG_MS],
-        }
+        return describe(self._board)

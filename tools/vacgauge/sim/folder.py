@@ -12,7 +12,26 @@ from typing import Any
 from vacgauge import bundle, image
 from vacgauge.errors import UserError
 from vacgauge.options import make_password
+from vacgauge.sim import installation
 from vacgauge.sim.options import Options
+
+_BOARD_FILE = "board"
+
+
+def board_in(folder: "Path | None", wanted: "str | None") -> str:
+    """The board that a used folder holds, or else the one that is wanted."""
+    if folder is None or not ((folder / _BOARD_FILE).is_file() and (folder / "flash.img").exists()):
+        return wanted or Options.board
+    kept = (folder / _BOARD_FILE).read_text(errors="replace").strip()
+    if wanted not in (None, kept):
+        raise UserError(f"{folder} holds the board {kept}; use another --dir for {wanted}")
+    return kept
+
+
+def name_board(flash: Path, board: str) -> None:
+    """Tell a new installation which board it is on, as `vacgauge flash --board` does."""
+    if installation.default().settings.get("board", board) != board:
+        image.apply_settings(flash, {"board": board})
 
 
 @contextmanager
@@ -47,8 +66,10 @@ def prepare(
         image.create(new, None if blank else bundle.build(), options.filesystem_size)
         if not blank:
             password = make_password() if password is None else password
+            name_board(new, options.board)
             image.apply_settings(new, changes, password)
         folder.mkdir(parents=True, exist_ok=True)
         with claimed(folder):
+            (folder / _BOARD_FILE).write_text(options.board + "\n")
             shutil.copyfile(new, folder / "flash.img.new").replace(flash)
     return password

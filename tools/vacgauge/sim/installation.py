@@ -1,7 +1,6 @@
-"""The wiring, heads and dividers around the board: those that its saved settings describe."""
+"""The board's saved settings, and the heads that they describe."""
 
 import threading
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -14,9 +13,8 @@ from vacgauge import image
 from vacgauge.errors import UserError
 from vacgauge.firmware.errors import Refusal
 from vacgauge.firmware.settings import open_store, table_of
+from vacgauge.sim.signals import Law, law_of
 
-# How far past the end of its range a head's signal goes, as a share of its span.
-_OVERSHOOT = 0.01
 # The firmware's modules load and drop each other, which is not safe from two threads.
 _firmware_lock = threading.Lock()
 
@@ -24,13 +22,8 @@ _firmware_lock = threading.Lock()
 @dataclass(frozen=True)
 class Installation:
     settings: dict[str, Any]
-    laws: tuple[Callable[[float], float], ...]
+    laws: tuple[Law, ...]
     """For each head: its output in volts at a pressure in mbar."""
-
-    def wiring(self) -> dict[str, Any]:
-        pins = {key[5:]: pin for key, pin in self.settings.items() if key.startswith("pins.")}
-        analog = {"adc": [pins["adc1"], pins["adc2"]], "address": self.settings["ads1115.address"]}
-        return pins | analog
 
 
 def read(path: Path) -> "Installation | None":
@@ -57,28 +50,8 @@ def _describe(files: tuple[tuple[str, bytes], ...]) -> Installation:
         return Installation(settings, tuple(_law(settings, index, folder) for index in (0, 1)))
 
 
-def _law(settings: dict[str, Any], index: int, folder: str) -> Callable[[float], float]:
+def _law(settings: dict[str, Any], index: int, folder: str) -> Law:
     try:
-        table = table_of(settings, index, folder)
+        return law_of(table_of(settings, index, folder))
     except Refusal:
-        table = None
-    if table is None:
-        return lambda mbar: 0.0
-    lowest, highest = table.range()
-    bottom, top = table.volts_at(lowest), table.volts_at(highest)
-    overshoot = (top - bottom) * _OVERSHOOT
-    zero = bottom - overshoot
-    if table.zero is not None:
-        zero = table.zero / 1e6
-    elif table.alive:
-        # A head under its range stays clear of its error signal.
-        zero = max(zero, (bottom + table.alive[0] / 1e6) / 2)
-
-    def volts(mbar: float) -> float:
-        if mbar < lowest:
-            return zero + (bottom - zero) * mbar / lowest
-        if mbar > highest:
-            return top + overshoot * (1 - highest / mbar)
-        return table.volts_at(mbar)
-
-    return volts
+        return law_of(None)

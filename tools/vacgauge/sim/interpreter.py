@@ -20,7 +20,7 @@ from vacgauge import runtime
 from vacgauge.sim.board import layout
 
 # Room for the board's own code. What it does not need is filled up; see board/heap.py.
-_BOARD_HEAP = 128 * 1024
+_BOARD_HEAP = 192 * 1024
 _BOOT = "import board.boot; board.boot.run(globals())"
 
 

@@ -18,9 +18,6 @@ class Memory:
         self.bytes = mmap.mmap(self.descriptor, layout.SHARED_SIZE)
         self.words = memoryview(self.bytes).cast("i")
 
-    def level(self, pin: int) -> bool:
-        return bool(self.bytes[layout.PIN_LEVELS + pin])
-
     def close(self) -> None:
         self.words.release()
         self.bytes.close()

@@ -19,16 +19,17 @@ class Ports:
     """Each port stays bound here, without listening, so that it is the same after a reset."""
 
     def __init__(self, web_port: int) -> None:
-        self._held: dict[tuple[int, int], socket.socket] = {}
+        self._held: dict[tuple[int, int, str], socket.socket] = {}
         try:
-            self._hold(80, socket.SOCK_STREAM, web_port)
+            self._hold((80, socket.SOCK_STREAM, ""), web_port)
         except OSError as error:
             raise UserError(f"cannot use port {web_port}: {error.strerror}") from None
         self.outside(502, socket.SOCK_STREAM)
+        self.outside(8000, socket.SOCK_STREAM)
         self.outside(53, socket.SOCK_DGRAM)
 
-    def _hold(self, port: int, kind: int, wanted: int) -> None:
-        holder = socket.socket(socket.AF_INET, kind)
+    def _hold(self, key: tuple[int, int, str], wanted: int) -> None:
+        holder = socket.socket(socket.AF_INET, key[1])
         try:
             # Only a port that was asked for by number may be one that was in use just now.
             holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, bool(wanted))
@@ -37,17 +38,19 @@ class Ports:
         except OSError:
             holder.close()
             raise
-        self._held[port, kind] = holder
+        self._held[key] = holder
 
-    def outside(self, port: int, kind: int = socket.SOCK_STREAM) -> int:
+    def outside(self, port: int, kind: int = socket.SOCK_STREAM, address: str = "") -> int:
+        """A listener for one of the board's addresses alone has a port of its own."""
         if not port:
             return 0
-        if (port, kind) not in self._held:
-            self._hold(port, kind, 0)
-        return int(self._held[port, kind].getsockname()[1])
+        key = port, kind, address
+        if key not in self._held:
+            self._hold(key, 0)
+        return int(self._held[key].getsockname()[1])
 
     def table(self) -> dict[str, int]:
-        return {str(port): self.outside(port, kind) for port, kind in self._held}
+        return {str(port): self.outside(port, kind) for port, kind, own in self._held if not own}
 
     def close(self) -> None:
         for holder in self._held.values():

@@ -2,17 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from ipaddress import IPv4Address
 from typing import Any
 
+from vacgauge.sim import addresses
 from vacgauge.sim.options import Options
 
 MAC = bytes.fromhex("240ac45a17c0")
 _IDLE, _CONNECTING, _GOT_IP = 1000, 1001, 1010
 # ESP-IDF's reasons for a disconnection.
 _LEFT, _HANDSHAKE_TIMEOUT, _BEACON_TIMEOUT, _NOT_FOUND, _OTHER_SECURITY = 8, 15, 200, 201, 210
-_NO_ADDRESS = ("0.0.0.0",) * 4
-_LEASE = ("192.168.1.50", "255.255.255.0", "192.168.1.1", "192.168.1.1")
 _PHONE = (bytes.fromhex("02005e000001"), "192.168.4.2")
 
 
@@ -31,16 +29,6 @@ def _raw(text: "str | bytes | None", limit: int) -> bytes:
     if not isinstance(text, (bytes, type(None))):
         raise TypeError("can't convert to str implicitly")
     return (text or b"")[:limit]
-
-
-def _addresses(fields: Any) -> tuple[str, ...]:
-    try:
-        ip, mask, gateway, dns = (str(IPv4Address(field)) for field in fields)
-    except ValueError:
-        raise ValueError("invalid arguments") from None
-    if dns == "0.0.0.0":
-        raise RuntimeError("Wifi Unknown Error 0x5001")
-    return ip, mask, gateway, dns
 
 
 class Radio:
@@ -162,20 +150,20 @@ class AccessPoint(_Interface):
     def ifconfig(self, fields: Any = None, /) -> "tuple[str, ...] | None":
         if fields is None:
             return self._addresses
-        self._addresses = _addresses(fields)
+        self._addresses = addresses.checked(fields)
         return None
 
 
-class Station(_Interface):
+class Station(_Interface, addresses.Addressed):
     """Time passes lazily: every call first plays out the attempts that have ended since."""
 
+    LEASE = ("192.168.1.50", "255.255.255.0", "192.168.1.1", "192.168.1.1")
     _OWN_KEYS = ("reconnects",)
 
     def __init__(self, radio: Radio) -> None:
         super().__init__(radio, mac=MAC, ssid="", reconnects=-1)
         self.ssid = self._key = b""
         self._joined: Network | None = None
-        self._static: tuple[str, ...] | None = None
         self._requested = False
         self._attempt_ends: float | None = None
         self._failures = self._reason = 0
@@ -268,24 +256,6 @@ class Station(_Interface):
         if self._reason == _LEFT:
             return _IDLE
         return _CONNECTING if self._may_retry() else self._reason or _IDLE
-
-    def ifconfig(self, fields: Any = None, /) -> "tuple[str, ...] | None":
-        if fields is None:
-            return self._static or (_LEASE if self.isconnected() else _NO_ADDRESS)
-        if fields == "dhcp" and not self._static:
-            raise RuntimeError("Wifi Unknown Error 0x5004")  # the client is already running
-        self._static = None if fields == "dhcp" else _addresses(fields)
-        return None
-
-    def ipconfig(self, query: "str | None" = None, /, *, dhcp4: object = None) -> Any:
-        addresses = self.ifconfig() or _NO_ADDRESS
-        if dhcp4 is not None:
-            self._static = None if dhcp4 else addresses
-            return None
-        answers = {"dhcp4": not self._static, "addr4": addresses[:2], "gw4": addresses[2]}
-        if query not in answers:
-            raise ValueError("unexpected key")
-        return answers[query]
 
     def start_scan(self) -> "int | None":
         """How many microseconds the scan takes; None while the radio is busy connecting."""

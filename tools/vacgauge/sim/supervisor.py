@@ -4,6 +4,7 @@ import asyncio
 import json
 import signal
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,15 +13,20 @@ from vacgauge.errors import UserError
 from vacgauge.sim import calls, installation
 from vacgauge.sim.board import layout
 from vacgauge.sim.bootloader import Bootloader
+from vacgauge.sim.chips import Ram
+from vacgauge.sim.circuit import Circuit
 from vacgauge.sim.console import Console
-from vacgauge.sim.heads import Head
+from vacgauge.sim.ethernet import Ethernet
+from vacgauge.sim.heads import make_heads
 from vacgauge.sim.interpreter import Interpreter
 from vacgauge.sim.line import Line
 from vacgauge.sim.memory import Clock, Memory
 from vacgauge.sim.options import Options
+from vacgauge.sim.pinouts import wiring_of
 from vacgauge.sim.ports import Ports
 from vacgauge.sim.radio import MAC, Radio
 from vacgauge.sim.record import Record
+from vacgauge.sim.visitors import Visitors
 
 _RESET_CAUSES = {
     layout.EXIT_WATCHDOG: layout.WDT_RESET,
@@ -31,6 +37,7 @@ _UP_TIMEOUT_S = 60
 _BOOTS_TO_COME_UP = 6
 _ORDER_TIMEOUT_S = 10
 _FIRST_READINGS = 8
+_TICK_S, _RESTING_TICK_S = 0.01, 0.04
 
 
 class FirmwareDown(UserError):
@@ -58,13 +65,16 @@ class Supervisor:
         self.console = Console(folder / "console", self._interrupt)
         cleanup.callback(self.console.close)
         self.radio = Radio(options, self.clock.seconds)
-        self.bootloader = Bootloader(folder, options.ota)
-        self.heads = [Head(index, self.memory, self.clock) for index in range(2)]
+        self.bootloader = Bootloader(folder, options.has_ota, options.chip.image_id)
         self.installation = installation.default()
-        self.wiring = self.installation.wiring()
+        wiring = wiring_of(options.board, self.installation.settings)
+        self.circuit = Circuit(self.memory, self.record, wiring)
+        self.ethernet = Ethernet(self.radio, wiring.ethernet or {})
+        self.visitors = Visitors(self.memory, self.ports, self._ifconfig)
+        cleanup.callback(self.visitors.close)
+        self.heads = make_heads(options, self.memory, self.clock)
         self.boots = self.reset_cause = 0
-        self.relay_closings = [0, 0]
-        self.button_until = 0.0
+        self.key, self.key_until = 1, 0.0
         self.interpreter: Interpreter | None = None
         self._failure: str | None = None
         self._writes_read = self._writes_seen = 0
@@ -76,9 +86,14 @@ class Supervisor:
         cleanup.callback(self.power_off)
         self.words[layout.ERASE_US] = round(options.erase_ms * 1000)
         self.words[layout.ECHO] = options.echo
-        if not options.still:
-            for head in self.heads:
-                head.chamber.pump_down()
+        self.words[layout.CHIP_TIME] = options.chip_time
+
+    def _ifconfig(self, interface: str) -> "tuple[str, ...] | None":
+        """None while the interface is down."""
+        if interface == "ap":
+            return self.radio.access_point.ifconfig() if self.radio.access_point.on else None
+        client = self.radio.station if interface == "station" else self.ethernet
+        return client.ifconfig() if client.isconnected() else None
 
     def _after(self, seconds: float, action: Any, *args: object) -> None:
         """Each action has at most one call pending."""
@@ -102,11 +117,12 @@ class Supervisor:
         self._stopped()
         self._failure = "the power is off"
         for pin in range(layout.PINS):
-            if self.memory.level(pin):
-                self._pin_changed(self.clock.now_us(), pin, False)
+            self._pin_changed(self.clock.now_us(), pin, layout.FLOATING)
             self.memory.bytes[layout.PIN_LEVELS + pin] = 0
             self.memory.bytes[layout.PIN_MODES + pin] = 0
         self.words[layout.RTC_LENGTH] = 0
+        self.circuit.power_off(self.clock.now_us())
+        self._drive_heads(self.clock.now_us())
 
     def _stopped(self) -> None:
         self.interpreter = None
@@ -141,26 +157,30 @@ class Supervisor:
         if cause != layout.SOFT_RESET:
             self.words[layout.WATCHDOG_MS] = 0
             self.radio.reset()
+            self.ethernet.reset()
             self.bootloader.choose()
         self._read_settings()
-        self.wiring = self.installation.wiring()
-        self.line.uses_driver_enable = self.wiring["de"] is not None
+        wiring, chip = wiring_of(options.board, self.installation.settings), options.chip
+        self.circuit.start(wiring, self.clock.now_us())
+        self.line.uses_driver_enable = wiring.de is not None
         self.tick()
         stall_ms = options.max_stall_ms
         config = {
             "memory": self.memory.descriptor,
             "partitions": self.bootloader.open_partitions(),
             "running": self.bootloader.running,
-            "wiring": self.wiring,
+            "wiring": wiring.for_the_interpreter(),
+            "pins": chip.pins,
+            "hertz": chip.hertz,
             "reset_cause": cause,
             "raw_repl": self.console.prepare(cause == layout.SOFT_RESET),
             "version": options.version,
-            "heap": options.heap,
+            "heap": options.heap_bytes,
             "wrap_ms": options.wrap_ms,
             "max_stall_us": layout.TICKS_HALF if stall_ms is None else round(stall_ms * 1000),
             "mac": list(MAC),
-            "build": "ESP32_GENERIC-OTA" if options.ota else "ESP32_GENERIC",
-            "machine": f"Generic ESP32 module{' with OTA' * options.ota} with ESP32",
+            "build": chip.build + "-OTA" * options.has_ota,
+            "machine": chip.machine_name(options.has_ota, options.version),
         }
         self.interpreter = Interpreter(
             self._program, config, self.console.terminal, self._event, self._call, self._exited
@@ -191,25 +211,46 @@ class Supervisor:
         raise FirmwareDown("the firmware does not come up" + ending)
 
     def tick(self, look_at_flash: bool = False) -> None:
-        """Bring the heads and the button up to date."""
+        """Bring the heads and the keys up to date."""
         writes = self.words[layout.FLASH_WRITES]
         if writes != self._writes_read and (look_at_flash or writes == self._writes_seen):
             self._read_settings()
         self._writes_seen = writes
+        self._drive_heads(self.clock.now_us())
+        pressed = self.clock.seconds() < self.key_until
+        self.circuit.press(self.key if pressed else 0)
+        steady = all(head.is_steady() for head in self.heads) and not pressed
+        if steady:
+            self._after(_RESTING_TICK_S, self._watch_flash)
+        else:
+            self._after(_TICK_S, self.tick)
+
+    def _watch_flash(self) -> None:
+        """While all is steady, only a save can change what a head says."""
+        if self.words[layout.FLASH_WRITES] == self._writes_read:
+            self._after(_RESTING_TICK_S, self._watch_flash)
+        else:
+            self.tick()
+
+    def _drive_heads(self, us: int) -> None:
         for head in self.heads:
-            head.drive(self.installation)
-        self.words[layout.BUTTON] = self.clock.seconds() < self.button_until
-        steady = all(head.is_steady() for head in self.heads) and not self.words[layout.BUTTON]
-        self._after(0.04 if steady else 0.01, self.tick)
+            head.drive(self.installation, self.circuit, us)
 
     def _read_settings(self) -> None:
         self._writes_read = self.words[layout.FLASH_WRITES]
-        self.installation = installation.read(self._image) or self.installation
+        found = installation.read(self._image) or self.installation
+        self.installation = replace(found, settings={**found.settings, **self.options.wired_as})
 
     def _event(self, kind: int, ticks: int, value: int, data: bytes) -> None:
         us = self.clock.from_ticks(ticks)
+        outputs = dict(self.circuit.outputs)
         if kind == layout.PIN_EDGE:
-            self._pin_changed(us, value >> 1, bool(value & 1))
+            self._pin_changed(us, value >> 2, value & 3)
+        elif kind == layout.I2C_WRITE:
+            self.circuit.i2c.written(value >> 1, data, more=bool(value & 1))
+            self.circuit.switch(us)
+        elif kind == layout.SPI_WRITE:
+            self.circuit.spi_written(data)
         elif kind == layout.SENT:
             self.line.sent(us, value, data)
         elif kind == layout.OPENED:
@@ -220,22 +261,21 @@ class Supervisor:
             self._report += data
             if not value and self._answer and not self._answer.done():
                 self._answer.set_result(self._report)
+        if outputs != self.circuit.outputs:
+            self._drive_heads(us)
+            self._after(_TICK_S, self.tick)
 
-    def _pin_changed(self, us: int, pin: int, level: bool) -> None:
-        relays = self.wiring["relay1"], self.wiring["relay2"]
-        if pin in relays:
-            self.relay_closings[relays.index(pin)] += level
-            self.record.add("relay", us, channel=relays.index(pin) + 1, level=level)
-        elif pin == self.wiring["de"]:
-            self.line.driver_enable(us, level)
-            self.record.add("de", us, level=level)
-        else:
-            self.record.add("pin", us, pin=pin, level=level)
+    def _pin_changed(self, us: int, pin: int, level: int) -> None:
+        if pin == self.circuit.wiring.de and layout.HIGH in (level, self.circuit.levels[pin]):
+            self.line.driver_enable(us, level == layout.HIGH)
+        self.circuit.pin_changed(us, pin, level)
 
     def _call(self, request: bytes) -> bytes:
         devices = {
             "bootloader": self.bootloader,
             "ports": self.ports,
+            "ram": Ram(self.options.chip, self.radio.station.on or self.radio.access_point.on),
+            "ethernet": self.ethernet,
             "radio": self.radio,
             "station": self.radio.station,
             "access_point": self.radio.access_point,

@@ -1,12 +1,13 @@
-"""esp32.Partition over files on the host, with NOR flash rules, erase time and power cuts.
+"""esp32.Partition over files on the host, with NOR flash rules, their times and power cuts.
 
 Each method masks callbacks from its first jump to its last. No other Python runs inside
 littlefs, so no callback does.
 """
 
 from . import host, interrupts, layout
-from .host import config, libc, words
+from .host import config, count, libc, words
 from .interrupts import mask, unmask
+from .layout import CHIP_TIME, COUNT_MASK, FLASH_READS
 
 if False:  # types only
     from typing import Any
@@ -14,6 +15,10 @@ if False:  # types only
 _BLOCK = 4096
 _ENOENT = 2
 _INVALID_SIZE = (-260, "ESP_ERR_INVALID_SIZE")
+# Every operation stops both cores and their caches. The rates are typical of data sheets.
+_OPERATION_US = 100
+_READ_BYTES_PER_US = 10
+_PROGRAM_US_PER_PAGE, _PAGE = 640, 256
 
 _read = libc.func("l", "pread", "ipLl")
 _write = libc.func("l", "pwrite", "iPLl")
@@ -45,7 +50,16 @@ def _load(file: int, buffer: "Any", size: int, offset: int) -> None:
         buffer[index] = 0xFF
 
 
+def _spend_read_time(size: int) -> None:
+    interrupts.spend(_OPERATION_US + size // _READ_BYTES_PER_US)
+
+
+# By whether the time is switched on. `id` does nothing, and is quicker than a function of ours.
+_AFTER_READ = (id, _spend_read_time)
+
+
 def _erase(file: int, offset: int) -> None:
+    count(layout.FLASH_ERASES)
     _store(file, _blank, _BLOCK, offset)
     interrupts.block(words[layout.ERASE_US])
 
@@ -61,12 +75,15 @@ def _program(file: int, data: "Any", offset: int) -> None:
         for index in range(size):
             _cells[index] &= data[index]
         data = _cells
+    count(layout.FLASH_PROGRAMS)
     _store(file, data, size, offset)
+    interrupts.spend(_OPERATION_US + size * _PROGRAM_US_PER_PAGE // _PAGE)
 
 
 def _change_boot_record() -> None:
     """An erase and a program. The record has two copies, so a cut leaves the old one."""
-    for _ in range(2):
+    for counter in (layout.FLASH_ERASES, layout.FLASH_PROGRAMS):
+        count(counter)
         if _power_fails():
             host.power_off(layout.EXIT_POWER_CUT)
     interrupts.block(words[layout.ERASE_US])
@@ -120,6 +137,8 @@ class Partition:
         mask()
         try:
             _load(self._file, buffer, len(buffer), self._locate(block, offset, len(buffer)))
+            count(FLASH_READS)
+            _spend_read_time(len(buffer))
         finally:
             unmask()
 
@@ -178,5 +197,8 @@ class RootDevice(Partition):
     """littlefs reads in pieces of 32 bytes, and only inside the partition."""
 
     def readblocks(self, block: int, buffer: "Any", offset: int = 0) -> None:
-        # Without a jump, this needs no mask.
-        _read(self._file, buffer, len(buffer), block * _BLOCK + offset)
+        # A boot comes here ten thousand times. Without a jump, it needs no mask.
+        size = len(buffer)
+        _read(self._file, buffer, size, block * _BLOCK + offset)
+        words[FLASH_READS] = (words[FLASH_READS] + 1) & COUNT_MASK
+        _AFTER_READ[words[CHIP_TIME]](size)

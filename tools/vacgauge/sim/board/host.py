@@ -8,6 +8,7 @@ import sys
 
 import ffi  # type: ignore[import-not-found]
 import uctypes
+from micropython import RingIO
 
 from . import layout
 
@@ -52,6 +53,17 @@ message = outside_heap(layout.HEADER + layout.BURST)
 header = words_of(message, 3)
 payload = view(message, layout.HEADER, layout.BURST)
 _events = config["events"]
+_copier: "Any" = RingIO(outside_heap(layout.BURST + 1))
+
+
+def count(word: int) -> None:
+    words[word] = (words[word] + 1) & layout.COUNT_MASK
+
+
+def stage(buffer: "Any", offset: int, size: int) -> int:
+    """Copy up to `size` bytes into `payload`, and say how many. A slice would allocate."""
+    _copier.write(buffer, offset, size)
+    return _copier.readinto(payload, size) or 0
 
 
 def emit(kind: int, ticks: int, value: int, size: int = 0) -> None:

@@ -22,6 +22,7 @@ NEVER = -1
 _QUEUE_DEPTH = 8
 _HEARTBEAT_US = 100_000
 _BACKLOG_US = 200
+_SHORTEST_SLEEP_US = 300
 _SIGINT, _SIGURG, _SIGWINCH = 2, 23, 28
 _EPOLL_IN, _EPOLL_HANG_UP, _EPOLL_EDGE = 1, 0x10, 0x80000000
 _LONG = uctypes.INT64 if sys.maxsize >> 32 else uctypes.INT32
@@ -37,6 +38,7 @@ _queue: "list[Any]" = [None] * (2 * _QUEUE_DEPTH)
 _head = 0
 _queued = 0
 _masked = 0
+_owed_us = 0
 _in_callback = False
 _requested = bytearray(1)
 
@@ -64,6 +66,25 @@ def block(microseconds: int) -> None:
         clock.wait_until(add(now(), microseconds))
     finally:
         unmask()
+
+
+def spend(microseconds: int, since: int = NEVER) -> None:
+    """Block for as long as the chip would, if that is switched on.
+
+    The host cannot sleep for a few microseconds, so short times are owed until they add up.
+    """
+    global _masked, _owed_us
+    _masked += 1
+    try:
+        if words[layout.CHIP_TIME]:
+            start = now() if since == NEVER else since
+            _owed_us += microseconds
+            if _owed_us >= _SHORTEST_SLEEP_US:
+                end = add(start, _owed_us)
+                clock.wait_until(end)
+                _owed_us = max(-_SHORTEST_SLEEP_US, diff(end, now()))
+    finally:
+        _masked -= 1
 
 
 def post(callback: "Callable[[Any], object]", argument: object) -> bool:

@@ -14,6 +14,10 @@ from collections import namedtuple
 import micropython
 import vfs
 
+# By their full names, which a frozen build then holds in ROM rather than in the heap.
+from board.i2c import I2C, SoftI2C
+from board.spi import SPI
+
 from . import (
     analog,
     clock,
@@ -124,7 +128,7 @@ def _gmtime(seconds: "int | None" = None) -> "tuple[int, ...]":
 
 def _frequency(hertz: "int | None" = None) -> "int | None":
     if hertz is None:
-        return config.get("hertz", 160_000_000)  # type: ignore[no-any-return]
+        return config["hertz"]  # type: ignore[no-any-return]
     if hertz not in (80_000_000, 160_000_000, 240_000_000):
         raise ValueError("frequency must be 80MHz, 160MHz or 240MHz")
     config["hertz"] = hertz
@@ -148,13 +152,25 @@ def _import(
     return _real_import(name, scope, unused, names, level)
 
 
+class _Builtins:
+    """The real module's `__import__` is always the C function, which would let a hook past ours."""
+
+    def __getattr__(self, name: str) -> "Any":
+        return _import if name == "__import__" else getattr(builtins, name)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        setattr(builtins, name, value)
+
+
 def _install_hardware() -> None:
     _module(
         "machine",
         ADC=analog.ADC,
-        I2C=analog.I2C,
+        I2C=I2C,
         Pin=pins.Pin,
         RTC=timers.RTC,
+        SoftI2C=SoftI2C,
+        SPI=SPI,
         Timer=timers.Timer,
         UART=uart.UART,
         WDT=timers.WDT,
@@ -170,8 +186,14 @@ def _install_hardware() -> None:
         soft_reset=sys.exit,
         unique_id=lambda: bytes(config["mac"]),
     )
-    _module("esp32", Partition=flash.Partition)
-    _module("network", wlan.CONSTANTS, WLAN=wlan.WLAN, hostname=wlan.hostname)
+    _module(
+        "esp32",
+        Partition=flash.Partition,
+        HEAP_DATA=4,
+        HEAP_EXEC=1,
+        idf_heap_info=lambda capabilities: host.call("ram.regions", capabilities),
+    )
+    _module("network", wlan.CONSTANTS, LAN=wlan.lan, WLAN=wlan.WLAN, hostname=wlan.hostname)
     _module("socket", sockets.CONSTANTS, socket=sockets.socket, getaddrinfo=sockets.getaddrinfo)
 
 
@@ -237,3 +259,4 @@ def install() -> None:
     # Older interpreters lose the importing module's name in a hook, and relative imports with it.
     if sys.implementation.version >= (1, 29):
         builtins.__import__ = _import  # type: ignore[assignment]
+        sys.modules["builtins"] = _Builtins()  # type: ignore[assignment]

@@ -4,7 +4,7 @@ import io
 import socket as unix
 
 from . import host, layout
-from .host import words
+from .host import shared, words
 
 if False:  # types only
     from typing import Any, Callable
@@ -30,7 +30,7 @@ _SEND_BUFFER = 5760
 # A full queue costs a Linux client a whole second, which says nothing about the firmware.
 _BACKLOG = 64
 _ENFILE, _EADDRINUSE, _EHOSTUNREACH, _EAI_FAIL = 23, 112, 118, -202
-_bound: "list[tuple[int, int]]" = []
+_bound: "list[socket]" = []
 
 
 def _octets(name: str) -> bytes:
@@ -50,7 +50,10 @@ def _to_host(address: "tuple[str, int]") -> bytes:
 
 
 def _from_host(raw: bytes) -> "tuple[str, int]":
-    return f"{raw[4]}.{raw[5]}.{raw[6]}.{raw[7]}", raw[2] << 8 | raw[3]
+    octets, at = raw, 4
+    if raw[5] == 1 and not raw[6] and raw[7] < layout.MOST_PEERS:  # see vacgauge.sim.visitors
+        octets, at = shared, layout.PEERS + 4 * raw[7]  # type: ignore[assignment]
+    return f"{octets[at]}.{octets[at + 1]}.{octets[at + 2]}.{octets[at + 3]}", raw[2] << 8 | raw[3]
 
 
 def _attempt(method: "Callable[..., Any]", *args: object) -> "Any":
@@ -79,6 +82,7 @@ class socket(io.IOBase):
         self._socket = _peer or unix.socket(AF_INET, type)
         self._type = type
         self._port = 0
+        self._own_address = ""  # of a listener for one address alone
         self._descriptor: int = self._socket.fileno()
         words[layout.SOCKETS] += 1
 
@@ -87,7 +91,7 @@ class socket(io.IOBase):
             self._descriptor = -1
             words[layout.SOCKETS] -= 1
             if self._port:
-                _bound.remove((self._type, self._port))
+                _bound.remove(self)
             self._socket.close()
 
     def _live(self) -> "Any":
@@ -98,15 +102,16 @@ class socket(io.IOBase):
 
     def bind(self, address: "tuple[str, int]") -> None:
         name, port = address
-        _octets(name)
-        if (self._type, port) in _bound:
-            raise OSError(_EADDRINUSE)
-        outside = host.call("ports.outside", port, self._type)
+        own = name if any(_octets(name)) and self._type == SOCK_STREAM else ""
+        for other in _bound:
+            if (other._type, other._port, other._own_address) == (self._type, port, own):
+                raise OSError(_EADDRINUSE)
+        outside = host.call("ports.outside", port, self._type, own)
         self._live().setsockopt(unix.SOL_SOCKET, unix.SO_REUSEADDR, 1)
         _attempt(self._socket.bind, _to_host(("127.0.0.1", outside)))
         if port:
-            self._port = port
-            _bound.append((self._type, port))
+            self._port, self._own_address = port, own
+            _bound.append(self)
 
     def listen(self, backlog: int = 2) -> None:
         if not self._port:

@@ -27,14 +27,7 @@ _receive = host.libc.func("l", "recv", "ipLi")
 _line = config["line"]
 _burst = host.outside_heap(HEADER + BURST)
 _burst_header = host.words_of(_burst, 3)
-_copier: "Any" = RingIO(host.outside_heap(BURST + 1))
 _uarts: "dict[int, UART]" = {}
-
-
-def _stage(buffer: "Any", offset: int, size: int) -> None:
-    """Copy into the outgoing message. A slice would allocate."""
-    _copier.write(buffer, offset, size)
-    _copier.readinto(host.payload, size)
 
 
 def _later(first: int, second: int) -> int:
@@ -47,6 +40,11 @@ class UART(io.IOBase):
     IRQ_RXIDLE = 0x1000
 
     def __new__(cls, id: int, *args: "Any", **settings: "Any") -> "UART":
+        if id == 0 and config["pins"]["usb_console"]:
+            # The port moves the console's pins, and then fails for want of a driver.
+            number_of(settings.get("tx", 43), True)
+            number_of(settings.get("rx", 44))
+            raise OSError(1, "ESP_FAIL")
         if id == 0:
             raise ValueError("UART(0) is the console")
         if id not in _DEFAULT_PINS:
@@ -169,7 +167,7 @@ class UART(io.IOBase):
             paused = add(self._line_free, _burst_header[1])
             paused = paused if diff(paused, ticks) < 0 else ticks
             self._start = _later(_later(clock.from_host(_burst_header[0]), paused), self._line_free)
-            _stage(_burst, HEADER, size)
+            host.stage(_burst, HEADER, size)
             host.emit(layout.RECEIVED, self._start, self._character, size)
         self._size = size
         self._taken = 0
@@ -270,7 +268,7 @@ class UART(io.IOBase):
         self._sent_at = add(start, size * self._character >> 4)
         if self._wired:
             self._line_free = _later(self._line_free, self._sent_at)
-            _stage(buffer, offset, size)
+            host.stage(buffer, offset, size)
             host.emit(layout.SENT, start, self._character, size)
             if words[layout.ECHO]:
                 host.header[0] = start

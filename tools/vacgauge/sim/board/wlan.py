@@ -1,7 +1,8 @@
-"""network.WLAN. The radio itself is in the supervisor; see vacgauge.sim.radio."""
+"""network.WLAN and network.LAN. Their models are in the supervisor: radio.py and ethernet.py."""
 
 from . import interrupts
 from .host import call
+from .pins import Pin, number_of
 
 if False:  # types only
     from typing import Any
@@ -22,6 +23,15 @@ CONSTANTS = {
     "STAT_CONNECT_FAIL": 203,
     "STAT_HANDSHAKE_TIMEOUT": 204,
     "STAT_NO_AP_FOUND_W_COMPATIBLE_SECURITY": 210,
+    "PHY_LAN8710": 0,
+    "PHY_LAN8720": 1,
+    "PHY_W5500": 102,
+    "ETH_INITIALIZED": 0,
+    "ETH_STARTED": 1,
+    "ETH_STOPPED": 2,
+    "ETH_CONNECTED": 3,
+    "ETH_DISCONNECTED": 4,
+    "ETH_GOT_IP": 5,
 }
 _METHODS = (
     "active",
@@ -34,6 +44,37 @@ _METHODS = (
     "status",
 )
 _interfaces: "dict[int, WLAN]" = {}
+# Estimates: these calls wait for the radio's own task.
+_SWITCH_US, _COMMAND_US = 50_000, 10_000
+
+
+def _forward(device: str, name: str, args: "Any", keywords: "Any") -> "Any":
+    result = call(device + name, *args, **keywords)
+    if name == "active" and args:
+        interrupts.spend(_SWITCH_US)
+    elif name in ("connect", "disconnect") or (name == "config" and keywords):
+        interrupts.spend(_COMMAND_US)
+    return result
+
+
+class _Lan:
+    def __getattr__(self, name: str) -> "Any":
+        if name not in _METHODS or name in ("connect", "disconnect"):
+            raise AttributeError(f"'LAN' object has no attribute '{name}'")
+        return lambda *args, **keywords: _forward("ethernet.", name, args, keywords)
+
+
+_lan = _Lan()
+
+
+def lan(id: "int | None" = None, *, spi: "Any" = None, **settings: "Any") -> _Lan:
+    if id:
+        raise ValueError("invalid LAN interface identifier")
+    for name, value in settings.items():
+        if isinstance(value, Pin):
+            settings[name] = number_of(value)
+    call("ethernet.install", spi=spi and spi._pins, **settings)
+    return _lan
 
 
 def hostname(*name: str) -> "Any":
@@ -67,7 +108,7 @@ class WLAN:
     def __getattr__(self, name: str) -> "Any":
         if name not in _METHODS:
             raise AttributeError(f"'WLAN' object has no attribute '{name}'")
-        return lambda *args, **keywords: call(self._prefix + name, *args, **keywords)
+        return lambda *args, **keywords: _forward(self._prefix, name, args, keywords)
 
     def scan(self) -> "Any":
         duration_us = call("station.start_scan")

@@ -1,0 +1,1 @@
+"""The parts that are only written to, and so can be modelled outside the interpreter."""
