@@ -35,7 +35,9 @@ async def upload(request: "Request", controller: "Controller", index: int) -> "A
 
 async def _receive(request: "Request", controller: "Controller") -> "Any":
     with borrowed("app.measure.upload") as module:
-        return await module.receive(request.stream, request.content_length, controller.hold)
+        return await module.receive(
+            request.stream, request.content_length, controller.hold, controller.store.folder
+        )
 
 
 def _describe(table: "Any", notes: "list[str]") -> "Any":

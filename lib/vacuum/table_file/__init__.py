@@ -4,12 +4,15 @@
     reader.feed(piece)                         # as often as needed
     table, notes = interpret(reader.finish())  # vacuum.table_file.meaning
 
-The two steps share only a `Sheet`, so a small device can load one after the other.
+A small device runs the stages one after the other, with only one's code loaded: `records` cuts
+the bytes into records, `layout` sorts these onto a `Sheet`, and `meaning.interpreting` does the
+rest in short steps.
 What is ambiguous raises TableFileError, and what was assumed is in the notes.
 """
 
 MAX_BYTES = 32 * 1024
 MAX_POINTS = 512
+ADD_HEADER = 'Add a header such as "volts,mbar"'
 
 
 class TableFileError(ValueError):

@@ -9,25 +9,36 @@ def split(text: str, usual: str = "") -> "tuple[list[str], str]":
 
     `usual`, the separator of earlier rows, is preferred.
     """
+    text = text.replace(" x 10", "x10").replace(" x10", "x10").replace(" * 10", "*10")
     # Odd pieces were in quotes.
     pieces = text.split('"')
-    unquoted = "".join(pieces[::2])
-    separator = " "
-    for candidate in usual.strip(" ") + "\t;|,":
-        if candidate in unquoted.strip():
-            separator = candidate
-            break
+    unquoted = "".join(pieces[::2]).strip()
+    found = [candidate for candidate in (usual, "\t", ";", "|", ",") if candidate.strip(" ")]
+    found = [candidate for candidate in found if candidate in unquoted]
+    if found and found[0] == usual:
+        return _cut(pieces, usual), usual
     words = text.replace('"', " ").split()
-    if separator == "," != usual and len(words) > 1 and all(number(word) for word in words):
-        separator = " "  # Those were decimal commas.
-    if separator == " ":
-        return words, separator
+    # Commas between spaced numbers are decimal marks, and a remark after them may hold anything.
+    count = 0
+    while count < len(words) and number(words[count]):
+        count += 1
+    spaced = found[:1] == [","] if count == len(words) else words[count].lstrip("(")[:1].isalpha()
+    if not found or (count > 1 and spaced and "\t" not in found):
+        return words, " "
+    for separator in found if len(found) > 1 else ():
+        cells = _cut(pieces, separator)
+        if sum(bool(number(cell)) for cell in cells) > 1:
+            return cells, separator
+    return _cut(pieces, found[0]), found[0]
+
+
+def _cut(pieces: "list[str]", separator: str) -> "list[str]":
     cells = [""]
     for index, piece in enumerate(pieces):
         parts = [piece] if index % 2 else piece.split(separator)
         cells[-1] += parts[0]
         cells += parts[1:]
-    return [cell.strip() for cell in cells], separator
+    return [cell.strip() for cell in cells]
 
 
 def number(cell: str) -> "Number | None":
@@ -36,26 +47,55 @@ def number(cell: str) -> "Number | None":
     It is doubtful if the mark could as well group thousands, as in 1,234; the value takes it
     for a decimal mark.
     """
-    text = cell.lower().replace("x10^", "e").replace("*10^", "e")
-    suffixed = text.endswith("f")
-    body, e, exponent = (text[:-1] if suffixed else text).partition("e")
-    sign = "-" if body[:1] == "-" else ""
-    whole, mark, decimals = _unsigned(body), "", ""
-    at = max(whole.rfind("."), whole.rfind(","))
-    if at >= 0 and whole.count(whole[at]) == 1:
-        whole, mark, decimals = whole[:at], whole[at], whole[at + 1 :]
-    groups = whole.replace(".", " ").replace(",", " ").replace("'", " ").split(" ")
-    could_lead = 0 < len(groups[0]) < 4 and groups[0][0] != "0"
+    text = cell.encode().lower()
+    if not text.lstrip(b"+-.,")[:1].isdigit() or len(text) > 40:
+        return None
+    # Powers of ten as they are printed. A bare 10-3 could be anything.
+    text = (b"1x" + text if text.startswith(b"10^") else text).replace(b"*", b"x")
+    body, times, power = text.partition(b"x10")
+    if times and power[:1] in (b"^", b"-", b"+"):
+        text = body + b"e" + power.replace(b"^", b"")
+    suffixed = text.endswith(b"f")
+    body, e, exponent = (text[:-1] if suffixed else text).partition(b"e")
+    whole, mark, decimals = _unsigned(body), b"", b""
+    at = max(whole.rfind(b"."), whole.rfind(b","))
+    if at >= 0 and whole.count(whole[at : at + 1]) == 1:
+        whole, mark, decimals = whole[:at], whole[at : at + 1], whole[at + 1 :]
+    groups = whole.replace(b".", b" ").replace(b",", b" ").replace(b"'", b" ").split(b" ")
+    could_lead = 0 < len(groups[0]) < 4 and not groups[0].startswith(b"0")
     if len(groups) > 1 and not (could_lead and all(len(group) == 3 for group in groups[1:])):
         return None
-    whole = "".join(groups)
-    if not (whole + decimals).isdigit() or (mark == "," and not decimals) or len(text) > 40:
+    whole = b"".join(groups)
+    if not (whole + decimals).isdigit() or (mark == b"," and not decimals):
         return None
     if e and not (_unsigned(exponent).isdigit() and len(exponent) < 5):
         return None
     doubtful = len(decimals) == 3 and could_lead and len(groups) == 1 and not (e or suffixed)
-    return float(f"{sign}0{whole}.{decimals}0{e}{exponent}"), mark, doubtful
+    value = float(b"0" + whole + b"." + decimals + e + exponent)
+    return -value if body.startswith(b"-") else value, mark.decode(), doubtful
 
 
-def _unsigned(text: str) -> str:
-    return text[1:] if text[:1] in ("+", "-") else text
+def plain_number(cell: bytes) -> "Number | None":
+    """What `number` gives for the usual 12, 1.2, 1,2 or 1.2e-3f, at a fraction of the cost.
+
+    It is None for all else.
+    """
+    whole, _, decimals = cell.partition(b".")
+    if whole.isdigit() and decimals.isdigit() and len(decimals) != 3 and len(cell) <= 40:
+        return float(cell), ".", False
+    text = cell.strip().lower()
+    mark = "," if b"," in text else "." if b"." in text else ""
+    suffixed = text.endswith(b"f")
+    text = (text[:-1] if suffixed else text).replace(b",", b".")
+    body, e, exponent = text.partition(b"e")
+    whole, _, decimals = body.partition(b".")
+    if not whole.isdigit() or (mark and not decimals.isdigit()) or len(cell) > 40:
+        return None
+    if e and not (_unsigned(exponent).isdigit() and len(exponent) < 5):
+        return None
+    doubtful = len(decimals) == 3 and len(whole) < 4 and whole[0] != 0x30 and not (e or suffixed)
+    return float(text), mark, doubtful
+
+
+def _unsigned(text: bytes) -> bytes:
+    return text[1:] if text[:1] in (b"+", b"-") else text

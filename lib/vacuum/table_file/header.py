@@ -7,20 +7,24 @@ if False:  # types only
     Header = tuple[int, int, str, int, str]
 
 # Each unit's name, followed by its spellings. Text, because it takes less heap than a dict.
-_SIGNAL_UNITS = "V v volt volts vdc,mV mv mvolt mvolts millivolt millivolts,uV uv microvolts"
+_SIGNAL_UNITS = b",V v volt volts vdc ,mV mv mvolt mvolts millivolt millivolts ,uV uv microvolts "
 _PRESSURE_UNITS = (
-    "mbar mbar mbars millibar millibars,hPa hpa,Pa pa pascal pascals,kPa kpa,bar bar,"
-    "Torr torr mmhg,mTorr mtorr millitorr micron microns"
+    b",mbar mbar mbars millibar millibars ,hPa hpa ,Pa pa pascal pascals ,kPa kpa ,bar bar "
+    b",Torr torr mmhg ,mTorr mtorr millitorr micron microns "
 )
-_SIGNAL_NAMES = " u signal voltage output vout spannung ausgang tension sortie "
-_PRESSURE_NAMES = " p pressure vacuum druck pression presion pressione "
+_SIGNAL_NAMES = b" u signal voltage output vout spannung ausgang tension sortie "
+_PRESSURE_NAMES = b" p pressure vacuum druck pression presion pressione "
 # Taking such a column for volts or mbar would give a wrong table.
-_NOT_READ = " log lg ln ma kv counts adc atm psi psia inhg mpa ubar mm "
+_NOT_READ = b" log lg ln ma kv counts adc atm psi psia inhg mpa ubar mm "
 
 
 def pressure_unit(text: str) -> str:
-    """The first pressure unit that the text names, or ""."""
-    return _unit(text, _PRESSURE_UNITS)
+    """The last pressure unit that the text names, or ""."""
+    return _find(_words(text), _PRESSURE_UNITS)
+
+
+def signal_unit(text: str) -> str:
+    return _find(_words(text), _SIGNAL_UNITS)
 
 
 def regroup(text: str) -> "list[str]":
@@ -28,32 +32,35 @@ def regroup(text: str) -> "list[str]":
     cells = [cell.strip() for cell in text.split("  ") if cell.strip()]
     if len(cells) > 1:
         return cells
-    cells = []
+    cells, role, unit = [], 0, ""
     for word in text.split():
         # A word joins the cell before it, until that has its unit or another quantity begins.
-        if cells and not _any_unit(cells[-1]) and _role(word) in (0, _role(cells[-1])):
+        its_role, its_unit = _meaning(word)
+        if cells and not unit and its_role in (0, role):
             cells[-1] += " " + word
         else:
             cells.append(word)
+            role = its_role
+        unit = its_unit
     return cells
 
 
 def read(cells: "list[str]", line: int) -> "Header | None":
     """None if these cells are no header. A unit that is not given is ""."""
-    roles = [_role(cell) for cell in cells]
-    filled = [index for index, cell in enumerate(cells) if cell]
+    meanings = {index: _meaning(cell) for index, cell in enumerate(cells) if cell}
+    filled = sorted(meanings)
     if len(filled) == 2:
         # Beside a column with a unit, the other one needs no known name.
         for known, other in (filled, filled[::-1]):
-            if _any_unit(cells[known]) and not roles[other]:
-                roles[other] = -roles[known]
-    if 1 not in roles or -1 not in roles:
+            if meanings[known][1] and not meanings[other][0]:
+                meanings[other] = -meanings[known][0], ""
+    signals, pressures = (
+        [(index, meanings[index][1]) for index in filled if meanings[index][0] == role]
+        for role in (1, -1)
+    )
+    if not (signals and pressures):
         return None
-    found = []
-    for role, known_units in ((1, _SIGNAL_UNITS), (-1, _PRESSURE_UNITS)):
-        columns = [(i, _unit(cells[i], known_units)) for i in filled if roles[i] == role]
-        found.append(_choose(columns, cells, line))
-    return (filled[-1] + 1,) + found[0] + found[1]
+    return (filled[-1] + 1,) + _choose(signals, cells, line) + _choose(pressures, cells, line)
 
 
 def _choose(columns: "list[tuple[int, str]]", cells: "list[str]", line: int) -> "tuple[int, str]":
@@ -65,12 +72,13 @@ def _choose(columns: "list[tuple[int, str]]", cells: "list[str]", line: int) -> 
         if other != index and its_unit == unit:
             both = f'"{cell[:30]}" or "{cells[other][:30]}"'
             raise TableFileError(f"which column is meant, {both}? Keep only one", line)
-    words = " " + " ".join(_words(cell))
+    words = _words(cell)
+    spaced = b" " + b" ".join(words)
     if (
-        _has_word(cell, _NOT_READ)
-        or (unit and any(f" {lone} {unit.lower()}" in words for lone in ("m", "milli", "k")))
+        _has(words, _NOT_READ)
+        or (unit and any(lone + unit.lower().encode() in spaced for lone in (b" m ", b" k ")))
         or any(scale in cell.lower() for scale in ("10^", "10-", "1e", "x10", "x 10"))
-        or (not unit and any(bracket in cell for bracket in "(["))
+        or (not unit and ("(" in cell or "[" in cell))
     ):
         raise TableFileError(
             f'the unit of "{cell[:30]}" is not known. Use V or mV, and mbar, Pa or Torr', line
@@ -78,38 +86,37 @@ def _choose(columns: "list[tuple[int, str]]", cells: "list[str]", line: int) -> 
     return index, unit
 
 
-def _role(cell: str) -> int:
-    """1 for the signal, -1 for the pressure, 0 for neither or both. Units outweigh names."""
-    if _any_unit(cell):
-        return bool(_unit(cell, _SIGNAL_UNITS)) - bool(pressure_unit(cell))
-    return _has_word(cell, _SIGNAL_NAMES) - _has_word(cell, _PRESSURE_NAMES)
+def _meaning(cell: str) -> "tuple[int, str]":
+    """1 for the signal, -1 for the pressure, 0 for neither or both; and the unit, which decides."""
+    words = _words(cell)
+    signal, pressure = _find(words, _SIGNAL_UNITS), _find(words, _PRESSURE_UNITS)
+    if signal or pressure:
+        return bool(signal) - bool(pressure), signal or pressure
+    return _has(words, _SIGNAL_NAMES) - _has(words, _PRESSURE_NAMES), ""
 
 
-def _any_unit(text: str) -> bool:
-    return bool(_unit(text, _SIGNAL_UNITS) or pressure_unit(text))
-
-
-def _unit(text: str, known_units: str) -> str:
+def _find(words: "list[bytes]", units: bytes) -> str:
     # The last word counts first: "V out (mV)" is in millivolts.
-    for word in reversed(_words(text)):
-        for spellings in known_units.split(","):
-            if f" {word} " in spellings + " ":
-                return spellings.split()[0]
+    for word in reversed(words):
+        at = units.find(b" " + word + b" ")
+        if at >= 0:
+            return units[units.rfind(b",", 0, at) + 1 :].split()[0].decode()
     return ""
 
 
-def _has_word(text: str, words: str) -> bool:
-    return any(f" {word} " in words for word in _words(text))
+def _has(words: "list[bytes]", known: bytes) -> bool:
+    return any(b" " + word + b" " in known for word in words)
 
 
-def _words(text: str) -> "list[str]":
+def _words(text: str) -> "list[bytes]":
     """In lower case; "pressureTorr" is two words, but "mTorr" and "milliBar" are one."""
-    spaced, run = "", ""
-    for character in text:
-        if not character.isalpha():
-            character, run = " ", ""
-        elif character.isupper() and len(run) > 2 and run[-1].islower() and run.lower() != "milli":
-            spaced, run = spaced + " ", ""
-        spaced += character
-        run += character.strip()
-    return spaced.lower().split()
+    spaced, run = bytearray(), 0
+    for code in text.encode():
+        if not 0x61 <= code | 0x20 <= 0x7A:
+            code, run = 0x20, -1
+        elif code < 0x61 and run > 2 and spaced[-1] >= 0x61:  # a capital after a small letter
+            spaced.append(0x20)
+            run = 0
+        spaced.append(code)
+        run += 1
+    return bytes(spaced).lower().replace(b"milli ", b"milli").split()

@@ -1,135 +1,121 @@
-"""Cuts a stream of bytes into records: lines, or the braced pairs of a C array."""
+"""Cuts a stream of bytes into records: lines, or the bracketed pairs of source code."""
 
 from vacuum.table_file import TableFileError
 
 if False:  # types only
     from collections.abc import Callable
+    from typing import Any
+
+    from vacuum.table_file.decoding import Decoder
+    from vacuum.table_file.syntax import Scanner
 
 _MAX_RECORD = 400
-# Characters that matter in numbers and units: spaces, minus signs, micro and times.
-_SPECIAL = (0x0C, 0xA0, 0x2009, 0x202F, 0x96, 0x2013, 0x2212, 0xB5, 0x3BC, 0xD7)
-_PLAIN = b"    ---uux"
+_IN_NUMBERS = b"0123456789.,e-+E; \t"  # A line of these alone needs no closer look.
 
 
 class Records:
-    """Calls `take(line, text, is_comment)` with ASCII text.
+    """Calls `take(line, text, is_comment)` with ASCII text, as a str or `as_bytes`.
 
-    Reads UTF-8, UTF-16 and Windows-1252, with any line ending.
+    Reads UTF-8, UTF-16 and Windows-1252, with any line ending. The code for other encodings than
+    ASCII, and for quotes, comments and brackets, is loaded when a file needs it.
     """
 
-    def __init__(self, take: "Callable[[int, str, bool], None]") -> None:
+    def __init__(self, take: "Callable[[int, Any, bool], None]", as_bytes: bool = False) -> None:
         self._take = take
+        self._as_bytes = as_bytes
         self._start: bytes | None = b""  # until the encoding is known
-        self._wide = ""  # the byte order, for UTF-16
-        self._pending = b""  # the first bytes of a character
+        self._decoder: Decoder | None = None
+        self._scanner: Scanner | None = None
         self._line = 1
-        self._text = bytearray()
-        self._previous = ""
-        self._comment_end = ""
-        self._quoted = False
+        self._rest = b""  # of a line that has not ended
+        self._after_return = False
 
     def feed(self, data: bytes) -> None:
         if self._start is not None:
             data = self._start = self._start + data
             if len(data) < 4:
                 return
-            self._detect(data)
-        for byte in data:
-            if self._wide or self._pending or byte > 0x7F:
-                self._decode(byte)
-            else:
-                self._character(byte)
+            self._start = None
+            if data[:4] in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
+                raise TableFileError("This is a workbook. Save it as CSV, or use vacgauge table")
+            if not (data[0] and data[1]) or data[:2] in (b"\xfe\xff", b"\xff\xfe"):
+                self._load_decoder(data)
+        if not self._decoder and data and max(data) > 0x7E:
+            self._load_decoder(b"")
+        self._split(self._decoder.decode(data) if self._decoder else bytes(data))
 
     def finish(self) -> None:
         if self._start:
             self.feed(b"\n\n\n")
-        if self._pending and not self._wide:
-            self._decode(10)
-        if self._quoted or self._comment_end == "*/":
+        self._split((self._decoder.finish() if self._decoder else b"") + b"\n")
+        if self._scanner and self._scanner.busy:
             raise TableFileError("A quote or a /* comment is never closed")
-        self._end_record()
 
-    def _detect(self, start: bytes) -> None:
-        self._start = None
-        if start[:4] in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
-            raise TableFileError("This is a workbook. Save it as CSV, or use vacgauge table")
-        if start[:2] == b"\xfe\xff" or not start[0]:
-            self._wide = "big"
-        elif start[:2] == b"\xff\xfe" or not start[1]:
-            self._wide = "little"
+    def _load_decoder(self, wide_start: bytes) -> None:
+        from vacuum.table_file.decoding import Decoder
 
-    def _decode(self, byte: int) -> None:
-        part = self._pending + bytes((byte,))
-        self._pending = b""
-        if self._wide:
-            if len(part) == 2:
-                return self._character(int.from_bytes(part, self._wide))  # type: ignore[arg-type]
-        elif part[0] < 0xC2:
-            return self._character(byte)
-        elif len(part) > 1 and byte >> 6 != 2:
-            # Not UTF-8 after all, so each byte is a character.
-            for code in part[:-1]:
-                self._character(code)
-            return self._decode(byte)
-        elif len(part) == 2 + (part[0] >= 0xE0) + (part[0] >= 0xF0):
-            code = part[0] & 0x7F >> len(part)
-            for byte in part[1:]:
-                code = code << 6 | byte & 0x3F
-            return self._character(code)
-        self._pending = part
+        self._decoder = Decoder(wide_start)
 
-    def _character(self, code: int) -> None:
-        if not 0x20 <= code < 0x7F:
-            if code in _SPECIAL:
-                code = _PLAIN[_SPECIAL.index(code)]
-            elif code in (0xFEFF, 0x1A):  # a byte-order mark, and the end of a DOS file
-                return
-            elif code >= 0x7F:
-                code = 0x3F
-            elif code not in (9, 10, 13):
-                raise TableFileError("this is not a text file; save the table as CSV", self._line)
-        character = chr(code)
-        pair, self._previous = self._previous + character, character
-        if character == '"' and not self._comment_end:
-            # Only at the start of a cell does it open one; elsewhere it may stand for inches.
-            self._quoted = not self._quoted and pair[0] in '"\r\n\t,;'
-        if self._quoted and character in "\r\n" and len(self._text) < _MAX_RECORD:
-            self._text.append(0x20)  # A spreadsheet's cell of two lines.
-            self._line += pair != "\r\n"
-        elif character in "\r\n":
-            if self._quoted:
-                raise TableFileError("a quote before this line is never closed", self._line)
-            self._end_record()
-            self._line += pair != "\r\n"
-            if self._comment_end == "\n":
-                self._comment_end = ""
-        elif self._comment_end:
-            if pair == self._comment_end:
-                self._end_record()
-                self._comment_end = self._previous = ""
-            elif len(self._text) < _MAX_RECORD:
-                self._text.append(code)
-        elif pair in ("//", "/*") and not self._quoted:
-            self._text = self._text[:-1]
-            self._end_record()
-            self._comment_end = "\n" if pair == "//" else "*/"
-            self._previous = ""
-        elif character in "{}" and not self._quoted:
-            self._end_record()
-        elif len(self._text) < _MAX_RECORD:
-            self._text.append(code)
-        else:
-            raise TableFileError(f"it is longer than {_MAX_RECORD} characters", self._line)
+    def _split(self, data: bytes) -> None:
+        data = data.replace(b"\x1a", b"").replace(b"\f", b" ")  # A DOS file's end, and a page's.
+        if not data:
+            return
+        skipped = self._after_return and data[0] == 10
+        self._after_return = data[-1] == 13
+        lines = data[skipped:].replace(b"\r\n", b"\n").replace(b"\r", b"\n").split(b"\n")
+        lines[0] = self._rest + lines[0]
+        rest = lines.pop()
+        for text in lines:
+            if len(text) > _MAX_RECORD or (self._scanner and self._scanner.busy):
+                self._scan(self._shorten(text) + b"\n")
+            elif text[:1].isdigit() and not text.strip(_IN_NUMBERS):
+                self._take(self._line, text if self._as_bytes else text.decode(), False)
+            elif not text.strip(_IN_NUMBERS + b"f{}"):
+                for record in text.replace(b"{", b"}").split(b"}"):
+                    if record.strip(b" ,"):
+                        self._record(record, False)
+            elif _has_syntax(text):
+                self._scan(text + b"\n")
+            else:
+                self._record(text, False)
+            self._line += 1
+        self._rest = self._shorten(rest)
 
-    def _end_record(self) -> None:
-        text, self._text = self._text.decode(), bytearray()
-        is_comment = bool(self._comment_end)
+    def _shorten(self, text: bytes) -> bytes:
+        """Pass on the start of a long line, cut where no pair of characters belongs together."""
+        while len(text) > _MAX_RECORD:
+            start = text[:_MAX_RECORD].rstrip(b"\"'/*") or text[:_MAX_RECORD]
+            self._scan(start)
+            text = text[len(start) :]
+        return text
+
+    def _scan(self, text: bytes) -> None:
+        if not self._scanner:
+            from vacuum.table_file.syntax import Scanner
+
+            self._scanner = Scanner(self._record, _MAX_RECORD)
+        self._require_text(text.rstrip(b"\n"))
+        self._scanner.scan(text, self._line)
+
+    def _require_text(self, text: bytes) -> None:
+        if text and min(text.replace(b"\t", b" ")) < 0x20:
+            raise TableFileError("this is not a text file; save the table as CSV", self._line)
+
+    def _record(self, text: bytes, is_comment: bool) -> None:
+        self._require_text(text)
         # "#N/A" and "#REF!" are a spreadsheet's failed cells, which must not vanish as comments.
-        before, mark, after = text.partition("#")
+        before, mark, after = text.partition(b"#")
         if mark and not is_comment and not after[:1].isupper():
             if not before.strip():
                 text, is_comment = after, True
-            elif before.strip()[0].isdigit() and before[-1] in " \t":
+            elif before.strip()[:1].isdigit() and before[-1:].isspace():
                 text = before
-        if text.strip():
-            self._take(self._line, text, is_comment)
+        if text.strip(b" \t,;:|\"'-=+*_[]()"):
+            self._take(self._line, text if self._as_bytes else text.decode(), is_comment)
+
+
+def _has_syntax(text: bytes) -> bool:
+    if any(mark in text for mark in (b'"', b"{", b"}", b"//", b"/*", b"'''")):
+        return True
+    # The brackets of "Pressure (mbar)" hold no number.
+    return (b")" in text or b"]" in text) and any(0x30 <= code <= 0x39 for code in text)

@@ -5,7 +5,7 @@ import random
 import pytest
 from pytest import approx
 
-from vacuum import laws, presets, rows
+from vacuum import download, laws, presets, rows
 
 CURVE = [[0.4, 0.002], [0.95, 0.05], [1.375, 2.5], [2.1, 1000]]
 CLEAN = "volts,mbar\n0.4,0.002\n0.95,0.05\n1.375,2.5\n2.1,1000\n"
@@ -45,6 +45,13 @@ FORMS = {
     "quoted decimal commas": 'V,mbar\n"0,4","0,002"\n"0,95","0,05"\n"1,375","2,5"\n"2,1","1.000"',
     "grouped thousands": "mV\tmbar\n400\t0.002\n950\t0.05\n1,375\t2.5\n2 100\t1,000",
     "typeset": "|µV|bar|\n|--|--|\n|4e5|2\xd710^\u22126|\n|95e4|5e-5|\n|1375e3|.0025|\n|21e5|1|",
+    "Python lists": "curve = [\n" + "".join(f"    {point},\n" for point in CURVE) + "]",
+    "Python tuples on one line": f"curve = {[tuple(point) for point in CURVE]}",
+    "a long docstring": '"""\n' + "Note: dry nitrogen, after an hour.\n" * 20 + '"""\n' + CLEAN,
+    "units in cells": "400 mV;0.002 mbar\n0.95 V;5 Pa\n1375 mV;2.5 mbar\n2100 mV;1 bar",
+    "units after spaces": "0.002 mbar 0.4 V\n0.05 mbar 0.95 V\n2.5 mbar 1.375 V\n1 bar 2.1 V",
+    "powers of ten": "V  mbar\n0.4  2\xd710-3\n0.95  5 x 10\u207b\xb2\n1.375  2.5\n2.1  10\xb3",
+    "a bar in a remark": "V,mbar,note\n0.4,0.002,cold | dry\n0.95,0.05,\n1.375,2.5,a;b\n2.1,1000,",
 }
 
 REFUSED = {
@@ -73,7 +80,19 @@ REFUSED = {
     "too high a signal": ("V,mbar\n400,1\n950,2", "Line 2: 400 V is outside"),
     "a negative pressure": ("1,-3\n2,5", "Line 1: -3 mbar is outside"),
     "an endless pressure": ("1,3\n2,1e999", "Line 2: inf mbar is outside"),
-    "one point": ("0.1,0\n1,1", "at least two points"),
+    "one point": ("1,1", "at least two points"),
+    "one point on a log scale": ("# interpolation: log\n0.1,0\n1,1", "at least two points"),
+    "an unknown interpolation": (CLEAN + "# interpolation: cubic", "Line 6: the interpolation"),
+    "two interpolations": (f"#interpolation: log\n{CLEAN}#interpolation=linear", "Line 7: the int"),
+    "the pressure first": ("0.01,0.2\n1,0.5\n1000,0.8", "first column looks like the pressure"),
+    "milliamperes": ("4,0.001\n12,1\n20,1000", "looks like milliamperes"),
+    "counts": ("300,0.001\n2000,1\n4095,1000", "a converter's counts"),
+    "a lost decimal point": ("1.5,0.001\n5.5,1\n85,1000", "Only the signal 85 is over 15"),
+    "pascals": ("1,0.1\n5,100\n9,100000", "more like Pa"),
+    "Torr": ("1,0.001\n5,1\n9,760", "the atmosphere in Torr"),
+    "a unit in some cells": ("400 mV;1\n950;2", "the other cells or the header do not agree"),
+    "parallel arrays": ("v[] = {1.0, 4.0};\np[] = {0.1, 10};", "put one point on each line"),
+    "too many lines": ("#1\n" * 10000, "too many lines"),
     "nothing": ("", "No rows"),
     "an open quote": ('V,mbar\n"1,1\n2,2\n', "never closed"),
     "a workbook": (b"PK\x03\x04\x14\x00", "Save it as CSV"),
@@ -84,10 +103,10 @@ REFUSED = {
 }
 
 _RECEIVE = """
-import asyncio, io
-from app.system import Hold
+import asyncio, io, os
 from app.errors import Refusal
 from app.measure import upload
+from app.system import Hold
 from vacuum import rows
 
 class Stream:
@@ -99,34 +118,68 @@ class Stream:
 
 for content in contents:
     try:
-        table, notes = asyncio.run(upload.receive(Stream(content), len(content) + missing, Hold()))
+        job = upload.receive(Stream(content), len(content) + missing, Hold(), folder, chosen)
+        table, notes = asyncio.run(job)
         points = [(float(f"{v:.6f}"), float(f"{p:.6g}")) for v, p in rows.points(table) if p]
-        see({"points": points, "notes": notes, "count": len(points), "range": table.range()})
+        law, middle = table.interpolation, table.mbar_at(2.5)
+        see({"points": points, "notes": notes, "range": table.range(), "law": law, "2.5 V": middle})
     except Refusal as refusal:
         see(str(refusal))
+    assert not any(name.endswith(".tmp") for name in os.listdir(scratch))
 """
 
 
 @pytest.fixture
-def receive(play):
-    def receive(*contents, piece=256, missing=0):
+def receive(on_device, tmp_path):
+    def receive(*contents, piece=256, missing=0, chosen="", folder=str(tmp_path)):
         contents = [text.encode() if isinstance(text, str) else text for text in contents]
-        return play(_RECEIVE, contents=contents, piece=piece, missing=missing)
+        values = {"piece": piece, "missing": missing, "chosen": chosen, "folder": folder}
+        return on_device(_RECEIVE, contents=contents, scratch=str(tmp_path), **values)
 
     return receive
 
 
-@pytest.mark.parametrize("form", FORMS)
-def test_each_form_gives_the_same_table(receive, form):
-    (reply,) = receive(FORMS[form])
-    assert isinstance(reply, dict), reply
-    assert reply["points"] == [approx(point, rel=1e-6) for point in CURVE]
+def test_each_form_gives_the_same_table(receive):
+    for form, reply in zip(FORMS, receive(*FORMS.values())):
+        assert isinstance(reply, dict), (form, reply)
+        assert reply["points"] == [approx(point, rel=1e-6) for point in CURVE], form
 
 
-@pytest.mark.parametrize("fault", REFUSED)
-def test_a_bad_file_is_refused_with_its_line_and_cause(receive, fault):
-    content, words = REFUSED[fault]
-    assert words in receive(content)[0]
+def test_a_bad_file_is_refused_with_its_line_and_cause(receive):
+    replies = dict(zip(REFUSED, receive(*(content for content, _ in REFUSED.values()))))
+    assert {fault: it for fault, it in replies.items() if REFUSED[fault][1] not in it} == {}
+
+
+@pytest.mark.parametrize(
+    ("content", "law", "mbar"),
+    [
+        ("0.5,100\n4.5,1100", "linear", 600),
+        ("0.5,0\n1.5,250\n3.5,750\n4.5,1000", "linear", 500),
+        ("0,0\n10,1000", "linear", 250),
+        ("0.01,1\n10,1000", "linear", 250),
+        ("5,100\n3,497\n2,702\n1,900", "linear", 599.5),
+        ("1.5,0.0001\n8.5,1000", "log", 0.001),
+        ("1,0.001\n2,0.01\n3,0.1", "log", 0.0316228),
+        ("0.9,0\n1,0.001\n4,1", "log", 0.0316228),
+        ("0.5,100\n4.5,1100\n# interpolation: log", "log", 331.662),
+        ("#Interpolation = Linear,\n1,0.001\n2,0.01\n3,0.1", "linear", 0.055),
+    ],
+)
+def test_the_interpolation_fits_the_points_unless_the_file_names_one(receive, content, law, mbar):
+    (reply,) = receive("volts,mbar\n" + content)
+    assert (reply["law"], reply["2.5 V"]) == (law, approx(mbar, rel=1e-5))
+    assert any(note.startswith(f"The interpolation is {law}, ") for note in reply["notes"])
+
+
+def test_a_chosen_interpolation_outweighs_the_file(receive):
+    assert receive(CLEAN + "# interpolation: log", chosen="linear")[0]["law"] == "linear"
+
+
+def test_only_a_large_file_needs_the_flash(receive):
+    large = "".join(f"{n / 100:.2f},{n}\n" for n in range(1, 200))
+    small, refused = receive(CLEAN, large, folder="/nowhere")
+    assert len(small["points"]) == 4
+    assert "the flash could not be written" in refused
 
 
 def test_it_makes_no_difference_where_the_stream_is_cut(receive):
@@ -141,6 +194,7 @@ def test_the_reply_says_what_was_assumed_and_skipped(receive):
         "Assumed mbar.",
         "Read the signal in mV from column 1, and the pressure in mbar from column 2.",
         "Skipped line 1 as text.",
+        "The interpolation is log, which fits the points best.",
     ]
 
 
@@ -150,7 +204,7 @@ def test_a_signal_may_fall_as_the_pressure_rises(receive):
 
 def test_512_points_on_one_line_are_taken(receive):
     (reply,) = receive(", ".join(f"{{{n * 10}, {n}}}" for n in range(1, 513)))
-    assert (reply["count"], reply["range"]) == (512, [1, 512])
+    assert (len(reply["points"]), reply["range"]) == (512, [1, 512])
 
 
 def test_an_upload_that_breaks_off_gives_no_table(receive):
@@ -158,16 +212,17 @@ def test_an_upload_that_breaks_off_gives_no_table(receive):
 
 
 def test_a_downloaded_table_uploads_as_the_same_table(receive):
-    points = [list(rows.points(laws.build(name))) for name in presets.NAMES[2:]]
-    replies = receive(*("".join(rows.csv(iter(pairs))) for pairs in points))
-    for pairs, reply in zip(points, replies):
-        assert reply["points"] == [approx(pair, rel=1e-6, abs=0) for pair in pairs if pair[1]]
+    tables = [laws.build(name) for name in presets.NAMES[2:]]
+    replies = receive(*("".join(download.lines(table)) for table in tables))
+    for table, reply in zip(tables, replies):
+        pairs = [approx(pair, rel=1e-6, abs=0) for pair in rows.points(table) if pair[1]]
+        assert (reply["points"], reply["law"]) == (pairs, table.interpolation)
 
 
 def test_a_damaged_file_gives_a_steady_table_or_a_refusal(receive):
     generator = random.Random(5)
     contents = []
-    for form in list(FORMS.values()) * 12:
+    for form in list(FORMS.values()) * 10:
         content = bytearray(form.encode() if isinstance(form, str) else form)
         for _ in range(generator.randint(1, 3)):
             at = generator.randrange(len(content))
