@@ -32,14 +32,14 @@ def test_every_link_gives_the_same_reading(controller):
 
 def test_limits_are_set_one_at_a_time_or_together_and_unset(controller):
     controller.set_limits(1, high=123.4, low="0.5 mbar")
-    assert controller.limits(1) == api.Limits(high=120, low=0.5)
+    assert controller.limits()[1] == api.Limits(high=120, low=0.5)
     controller.set_limits(1, high=None)
-    assert controller.limits(1) == api.Limits(high=None, low=0.5)
+    assert controller.limits()[1] == api.Limits(high=None, low=0.5)
     controller.set_limits(1, low=None)
-    for channel, limits in [(3, {"low": 1}), (1, {}), (1, {"high": 5, "low": -1})]:
+    for channel, limits in [(5, {"low": 1}), (1, {}), (1, {"high": 5, "low": -1})]:
         with pytest.raises(api.UserError):
             controller.set_limits(channel, **limits)
-    assert controller.limits(1) == api.Limits(None, None)
+    assert controller.limits()[1] == api.Limits(None, None)
 
 
 def test_a_failure_of_the_link_is_a_link_error(board, closed_url):

@@ -11,7 +11,7 @@ import pytest
 
 from host_tests.plant.master import EXTENDED, serial_options, tcp_port
 from vacgauge.client import plot
-from vacgauge.client.device import Channel, Reading
+from vacgauge.client.reading import Channel, Reading
 
 BOARD_SETTINGS = EXTENDED | {"modbus.tcp": True}
 

@@ -19,15 +19,16 @@ def beats(interval: float, duration: float | None) -> Iterator[Iterator[None]]:
     }
 
     def beat() -> Iterator[None]:
-        start = time.monotonic()
+        start = time.perf_counter()
         due = 0.0
         while not signals:
             yield
             # Beats that a slow poll overran are skipped, not made up in a burst.
-            due = max(due + interval, math.ceil((time.monotonic() - start) / interval) * interval)
+            elapsed = time.perf_counter() - start
+            due = max(due + interval, math.ceil(elapsed / interval) * interval)
             if duration is not None and due > duration + interval / 1000:
                 return
-            while not signals and (left := start + due - time.monotonic()) > 0:
+            while not signals and (left := start + due - time.perf_counter()) > 0:
                 time.sleep(min(left, _NAP_S))
 
     try:

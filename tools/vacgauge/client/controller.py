@@ -1,12 +1,12 @@
 """The Python API. The commands `read`, `limits`, `log` and `leak-rate` stand on it too."""
 
-from dataclasses import dataclass
 from types import EllipsisType
 from typing import TYPE_CHECKING
 
-from vacgauge.client.device import CHANNELS, Device, Reading
+from vacgauge.client.device import Device
 from vacgauge.client.link import Link
 from vacgauge.client.pressure import parse_limit
+from vacgauge.client.reading import RELAYS, Limits, Reading
 from vacgauge.client.target import Target, check_choice
 from vacgauge.errors import UserError
 from vacuum import units
@@ -15,14 +15,6 @@ if TYPE_CHECKING:
     from vacgauge.client.web_device import WebDevice
 
 _USE_THE_PAGE = "use the controller's page, or set modbus.map to extended"
-
-
-@dataclass(frozen=True)
-class Limits:
-    """A channel's relay limits in mbar. None is a limit that is not set."""
-
-    high: float | None
-    low: float | None
 
 
 class Controller:
@@ -69,36 +61,34 @@ class Controller:
         """Both channels at one instant."""
         return self._device.read()
 
-    def limits(self, channel: int) -> Limits:
-        """The limits of channel 1 or 2, as the controller holds them."""
-        check_choice("the channel", channel, CHANNELS)
+    def limits(self) -> dict[int, Limits]:
+        """The limits of each relay by its number, as the controller holds them."""
         if self.map == "classic":
             raise UserError(f"the classic map cannot report limits; {_USE_THE_PAGE}")
-        held = self._device.limits()
-        return Limits(held[f"high_limit_{channel}"], held[f"low_limit_{channel}"])
+        return self._device.relay_limits()
 
     def set_limits(
         self,
-        channel: int,
+        relay: int,
         *,
         high: float | str | EllipsisType | None = ...,
         low: float | str | EllipsisType | None = ...,
     ) -> None:
-        """Save one limit or both. The controller snaps each to two digits.
+        """Save one limit of a relay, or both. Relays 1 and 2 are those of channels 1 and 2.
 
         A number is in mbar, a text such as "100 mTorr" names its unit, and None unsets the limit.
+        The controller snaps each to two digits.
         """
-        check_choice("the channel", channel, CHANNELS)
-        wanted = {
-            f"{side}_limit_{int(channel)}": parse_limit(side, given)
-            for side, given in (("high", high), ("low", low))
-            if given is not ...
-        }
+        check_choice("the relay", relay, RELAYS)
+        given = {"high": high, "low": low}
+        wanted = {side: parse_limit(side, text) for side, text in given.items() if text is not ...}
         if not wanted:
             raise UserError("give a high limit, a low limit, or both")
+        if len({limit.unit for limit in wanted.values() if limit}) > 1:
+            raise UserError("give both limits in the same unit; a number alone is in mbar")
         if self.map == "classic" and None in wanted.values():
             raise UserError(f"the classic map cannot unset limits; {_USE_THE_PAGE}")
-        self._device.set_limits(wanted)
+        self._device.set_limits(int(relay), wanted)
 
 
 def connect(

@@ -2,42 +2,32 @@
 
 import math
 import struct
-from dataclasses import dataclass
+import time
+from dataclasses import dataclass, replace
 from typing import Any
 
 from vacgauge.client.layout import BY_NAME, labels
 from vacgauge.client.link import ILLEGAL_ADDRESS, Link, LinkError, Refused
 from vacgauge.client.pressure import Pressure
+from vacgauge.client.reading import CHANNELS, FURTHER_OUTPUTS, RELAYS, Channel, Limits, Reading
 from vacgauge.client.target import check_choice
+from vacgauge.errors import UserError
 from vacgauge.firmware.registers import Register
 from vacuum import units
 
-CHANNELS = (1, 2)
-
 _FORMATS = {"float": ">f", "uint32": ">I", "int16": ">h"}
+_SETUP_LASTS_S = 10
 
 
 @dataclass(frozen=True)
-class Channel:
-    """None stands for no reading, or for something that the classic map does not report."""
+class _Setup:
+    """What seldom changes, and would slow every poll of a slow line. Release 1.0.0 has none."""
 
-    pressure: float | None
-    status: str | None
-    volts: float | None = None
-    relay: bool | None = None
-    name: str | None = None
-
-
-@dataclass(frozen=True)
-class Reading:
-    """Pressures are in `unit`. `map` is "classic", "extended", or "http" for no map at all."""
-
-    map: str
-    unit: str | None
-    channels: list[Channel]
-    warnings: list[str] | None = None
-    errors: list[str] | None = None
-    combined: Channel | None = None
+    read_at: float
+    is_offered: bool = False
+    names: tuple[str | None, ...] = (None,) * len(CHANNELS)
+    has_combined: bool = False
+    outputs: tuple[str, ...] = ()
 
 
 def reorder(value: bytes, order: str) -> bytes:
@@ -47,7 +37,7 @@ def reorder(value: bytes, order: str) -> bytes:
 
 def decode(register: Register, data: bytes, order: str) -> Any:
     if register.kind == "text":
-        return data.rstrip(b"\0").decode("ascii", "replace")
+        return data.rstrip(b"\0").decode("utf-8", "replace")
     if len(data) == 4:
         data = reorder(data, order)
     (value,) = struct.unpack(_FORMATS.get(register.kind, ">H"), data)
@@ -84,6 +74,7 @@ class Device:
         self.settings: dict[str, Any] = {}
         self._classic_unit = classic_unit
         self._map: str | None = None
+        self._known_setup: _Setup | None = None
 
     @property
     def map(self) -> str:
@@ -123,24 +114,38 @@ class Device:
         try:
             return self._read_extended() if self.map == "extended" else self._read_classic()
         except LinkError:
-            self._map = None  # it may come back on the other map
+            self._map = self._known_setup = None  # it may come back as another
             raise
 
     def limits(self) -> dict[str, float | None]:
-        """All four limits in mbar, by register name. Only the extended map reports them."""
+        """Those of relays 1 and 2 in mbar, by register name. Only the extended map has them."""
         return self.fetch("high_limit_1", "low_limit_2")
 
-    def write_limits(self, limits: dict[str, float | None]) -> None:
-        """Write neighbouring limits in one request, which the controller saves whole."""
-        names = sorted(limits, key=lambda name: BY_NAME[name].address)
-        values = [math.nan if (value := limits[name]) is None else value for name in names]
-        data = b"".join(reorder(struct.pack(">f", value), self.order) for value in values)
-        assert 2 * (BY_NAME[names[-1]].end - BY_NAME[names[0]].address) == len(data)
-        self.link.write(BY_NAME[names[0]].address, data)
+    def relay_limits(self) -> dict[int, Limits]:
+        """By relay, for those that the firmware has."""
+        held = self.limits()
+        if self._setup().is_offered:
+            held |= self.fetch("high_limit_3", "low_limit_4")
+        present = (n for n in RELAYS if f"low_limit_{n}" in held)
+        return {n: Limits(held[f"high_limit_{n}"], held[f"low_limit_{n}"]) for n in present}
 
-    def set_limits(self, limits: dict[str, Pressure | None]) -> None:
-        """Like `write_limits`, for pressures in any unit."""
-        self.write_limits({name: limit.mbar if limit else None for name, limit in limits.items()})
+    def set_limits(self, relay: int, limits: dict[str, Pressure | None]) -> None:
+        """Write "high", "low" or both in one request, which the controller saves whole."""
+        is_newer = self.map == "extended" and self._setup().is_offered
+        if relay not in CHANNELS and not is_newer:
+            raise UserError(f"relay {relay} needs the extended map and firmware newer than 1.0.0")
+        if is_newer:
+            self.settings = self._read_settings()
+        # Only these two kinds of register exist, and each snaps to two digits in its own unit.
+        typed_in = {limit.unit for limit in limits.values() if limit}
+        in_unit = is_newer and typed_in == {self.unit} != {"mbar"}
+        sides = [side for side in ("high", "low") if side in limits]
+        data = b""
+        for limit in (limits[side] for side in sides):
+            number = math.nan if limit is None else limit.value if in_unit else limit.mbar
+            data += reorder(struct.pack(">f", number), self.order)
+        first = f"{'unit_' if in_unit else ''}{sides[0]}_limit_{relay}"
+        self.link.write(BY_NAME[first].address, data)
 
     def _read_settings(self) -> dict[str, Any]:
         return self.fetch("unit", "word_order")
@@ -153,10 +158,14 @@ class Device:
     def _read_extended(self) -> Reading:
         # Unit and word order come in another request, so they must hold before and after.
         for _ in range(3):
+            setup = self._setup()
             values = self.fetch("pressure_1", "volts_2")
+            if setup.has_combined or setup.outputs:
+                values |= self.fetch("combined_pressure", "outputs")
             before, self.settings = self.settings, self._read_settings()
             if before == self.settings:
                 break
+            self._known_setup = None
         else:
             raise LinkError(f"the settings of {self.link.target} keep changing; try again")
         channels = [
@@ -165,8 +174,37 @@ class Device:
                 values[f"status_{n}"],
                 values[f"volts_{n}"],
                 f"relay {n}" in values["relays"],
+                name,
             )
-            for n in CHANNELS
+            for n, name in zip(CHANNELS, setup.names)
         ]
-        unit = self.settings["unit"]
-        return Reading("extended", unit, channels, values["warnings"], values["errors"])
+        reading = Reading("extended", self.unit, channels, values["warnings"], values["errors"])
+        if setup.has_combined:
+            combined = Channel(values["combined_pressure"], values["combined_status"])
+            reading = replace(reading, combined=combined)
+        outputs = {name: name in values["outputs"] for name in setup.outputs}
+        return replace(reading, outputs=outputs or None)
+
+    def _setup(self) -> _Setup:
+        known = self._known_setup
+        # An update restarts the controller, so one that offers nothing is not asked again.
+        if not known or (known.is_offered and time.monotonic() - known.read_at > _SETUP_LASTS_S):
+            known = self._known_setup = self._read_setup()
+        return known
+
+    def _read_setup(self) -> _Setup:
+        if "outputs_wired" not in BY_NAME:
+            return _Setup(time.monotonic())
+        try:
+            wired = self.fetch("outputs_wired", "outputs_wired")["outputs_wired"]
+        except Refused as refusal:
+            if refusal.code != ILLEGAL_ADDRESS:
+                raise
+            return _Setup(time.monotonic())
+        return _Setup(
+            time.monotonic(),
+            is_offered=True,
+            names=tuple(name or None for name in self.fetch("name_1", "name_2").values()),
+            has_combined=self.fetch("crossover", "crossover")["crossover"] is not None,
+            outputs=tuple(name for name in FURTHER_OUTPUTS if name in wired),
+        )

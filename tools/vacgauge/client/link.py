@@ -28,7 +28,7 @@ _EXCEPTIONS = {
     11: "it did not answer the gateway; check --id and the gateway's serial settings",
 }
 _READ_ONLY = "Modbus TCP is read-only; switch on modbus.tcp_write on its /system page"
-_PORT_FAULTS = {
+_PORT_FAULTS: dict[object, str] = {
     errno.ENOENT: "there is no such port; check that the adapter is plugged in",
     errno.EACCES: "permission denied; on Linux, join the group that owns it (often dialout)",
     errno.EINVAL: "it does not take these line settings",
@@ -72,8 +72,16 @@ def open_serial(target: Target) -> serial.Serial:
             exclusive=True,
         )
     except Exception as error:  # pyserial lets ValueError and termios.error through
-        reason = _PORT_FAULTS.get(error.args[0] if error.args else 0, str(error))
+        reason = _PORT_FAULTS.get(_error_number(error), str(error))
         raise Unreachable(f"cannot open {target.port} at {target.line}: {reason}") from error
+
+
+def _error_number(error: Exception) -> object:
+    # On Windows pyserial keeps only the text, and "access is denied" means that it is taken.
+    for name, number in (("FileNotFoundError", errno.ENOENT), ("PermissionError", errno.EBUSY)):
+        if f"{name}(" in str(error):
+            return number
+    return error.args[0] if error.args else None
 
 
 def _open_tcp(target: Target) -> socket.socket:

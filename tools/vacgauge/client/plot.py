@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from vacgauge.client.device import CHANNELS, Reading
+from vacgauge.client.reading import CHANNELS, Reading, title
 from vacgauge.errors import UserError
 from vacuum import units
 
@@ -32,11 +32,16 @@ class Plot:
         self._unit: str | None = None
         self._has_unit = False
         self._points: list[tuple[datetime, list[float]]] = []
+        self._labels: list[str] = [f"Channel {n}" for n in CHANNELS]
         self._stride = 1
         self._seen = 0
 
     def add(self, moment: datetime, reading: Reading | None) -> None:
         point = (moment, self._pressures(reading))
+        if reading:
+            self._labels[: len(CHANNELS)] = map(title, CHANNELS, reading.channels)
+            if reading.combined:
+                self._labels[len(CHANNELS) :] = ["Combined"]
         if self._seen % self._stride:
             self._points[-1] = _merge(self._points[-1], point)
         else:
@@ -54,8 +59,10 @@ class Plot:
         axes = figure.subplots()
         zone = self._points[0][0].tzinfo
         times = dates.date2num([moment for moment, _ in self._points])  # type: ignore[no-untyped-call]
-        for n in CHANNELS:
-            axes.plot(times, [values[n - 1] for _, values in self._points], label=f"Channel {n}")
+        for index, label in enumerate(self._labels):
+            # Between dollar signs, matplotlib would read a name as a formula.
+            curve = [values[index] for _, values in self._points]
+            axes.plot(times, curve, label=label.replace("$", r"\$"))
         if not any(value > 0 for _, values in self._points for value in values):
             axes.set_ylim(1e-3, 1e3)  # a logarithmic axis cannot scale itself to nothing
         axes.set(yscale="log", xlabel="Time", ylabel=f"Pressure ({self._unit or 'unit unknown'})")
@@ -76,11 +83,12 @@ class Plot:
         if reading is not None and not self._has_unit:
             self._unit, self._has_unit = reading.unit, True
         if reading is None or (reading.unit is None) != (self._unit is None):
-            return [math.nan] * len(CHANNELS)
+            return [math.nan] * (len(CHANNELS) + 1)
         scale = 1.0
         if reading.unit and self._unit:
             scale = units.from_mbar(units.to_mbar(1.0, reading.unit), self._unit)
-        return [c.pressure * scale if c.pressure else math.nan for c in reading.channels]
+        sources = [*reading.channels, reading.combined]
+        return [c.pressure * scale if c and c.pressure else math.nan for c in sources]
 
 
 def _merge(

@@ -20,6 +20,11 @@ class Pressure:
     def mbar(self) -> float:
         return units.to_mbar(self.value, self.unit)
 
+    @property
+    def text(self) -> str:
+        """With all of its digits."""
+        return f"{self.value!r} {self.unit}"
+
     def rounded_to(self, unit: str) -> "Pressure":
         """In another unit, to four digits."""
         return Pressure(float(f"{units.from_mbar(self.mbar, unit):.4g}"), unit)
@@ -28,20 +33,20 @@ class Pressure:
         return f"{self.value:g} {self.unit}"
 
 
-def parse_limit(name: str, given: float | str | None) -> Pressure | None:
-    """A number is in mbar, a text may name its unit, and None or "none" stands for no limit."""
+def parse_limit(name: str, given: float | str | None, plain: str = "mbar") -> Pressure | None:
+    """A number is in the unit `plain`, a text may name its own, and None or "none" is no limit."""
     text = str(given).strip()
     if text.lower() == "none":
         return None
     number, spelling = re.fullmatch(r"(.*?)\s*([A-Za-z]*)", text, re.DOTALL).groups()  # type: ignore[union-attr]
-    unit = _SPELLINGS.get(spelling or "mbar")
+    unit = _SPELLINGS.get(spelling or plain)
     try:
         value = float(number)
     except ValueError:
         value = math.nan
     if unit is None or (value != 0 and not 1e-30 <= value <= 1e30):
         raise UserError(
-            f"{name} accepts a pressure of 0 or more, in mbar or followed by its unit "
+            f"{name} accepts a pressure of 0 or more, in {plain} or followed by its unit "
             f"({', '.join(units.NAMES)}), or 'none'; not {given!r}"
         )
     return Pressure(abs(value), unit)

@@ -5,15 +5,14 @@ from contextlib import contextmanager
 from typing import Any
 
 from vacgauge import http
-from vacgauge.client.device import CHANNELS, Channel, Reading
 from vacgauge.client.layout import BY_NAME, labels
 from vacgauge.client.link import LinkError, NoAnswer
 from vacgauge.client.pressure import Pressure
+from vacgauge.client.reading import CHANNELS, FURTHER_OUTPUTS, RELAYS, Channel, Limits, Reading
 from vacgauge.errors import UserError
 
 # A page's request waits behind others, and behind a flash write.
 _LEAST_TIMEOUT_S = 5
-_SIDES = ("high", "low")
 
 
 class WebDevice:
@@ -35,7 +34,7 @@ class WebDevice:
             Channel(c["pressure"], c["status"], c["volts"], c["relay"], c.get("name") or None)
             for c in status["channels"]
         ]
-        combined = status.get("combined")
+        combined, outputs = status.get("combined"), status.get("outputs", {})
         return Reading(
             self.map,
             status["unit"],
@@ -43,17 +42,24 @@ class WebDevice:
             _raised("warnings", status),
             _raised("errors", status),
             combined and Channel(combined["pressure"], combined["status"]),
+            {name: outputs[name] for name in FURTHER_OUTPUTS if name in outputs} or None,
         )
 
-    def limits(self) -> dict[str, float | None]:
-        channels = zip(CHANNELS, self._status()["channels"])
-        return {f"{side}_limit_{n}": channel[side] for n, channel in channels for side in _SIDES}
+    def relay_limits(self) -> dict[int, Limits]:
+        with _as_link():
+            held = self._web.get_object("/api/config", "unit")
+        present = (n for n in RELAYS if _key(n, "low") in held)
+        return {n: Limits(held[_key(n, "high")], held[_key(n, "low")]) for n in present}
 
-    def set_limits(self, limits: dict[str, Pressure | None]) -> None:
-        changes = {}
-        for name, limit in limits.items():
-            side, _, channel = name.split("_")
-            changes[f"ch{channel}.{side}"] = limit and _as_sent(limit)
+    def set_limits(self, relay: int, limits: dict[str, Pressure | None]) -> None:
+        # Release 1.0.0 has two relays, and takes mbar only.
+        is_newer = len(self.relay_limits()) > len(CHANNELS)
+        if relay not in CHANNELS and not is_newer:
+            raise UserError(f"relay {relay} needs firmware newer than 1.0.0")
+        changes = {
+            _key(relay, side): limit and (_as_sent(limit) if is_newer else limit.mbar)
+            for side, limit in limits.items()
+        }
         with _as_link():
             self._web.send("PATCH", "/api/config", changes)
 
@@ -62,8 +68,12 @@ class WebDevice:
             return self._web.get_object("/api/status", "unit", "channels")
 
 
+def _key(relay: int, side: str) -> str:
+    return f"ch{relay}.{side}" if relay in CHANNELS else f"relay{relay}.{side}"
+
+
 def _as_sent(limit: Pressure) -> float | str:
-    return limit.value if limit.unit == "mbar" else f"{limit.value!r} {limit.unit}"
+    return limit.value if limit.unit == "mbar" else limit.text
 
 
 def _raised(register: str, status: dict[str, Any]) -> list[str]:

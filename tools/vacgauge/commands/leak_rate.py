@@ -10,8 +10,8 @@ import typer
 from vacgauge.client import leak
 from vacgauge.client.beat import beats
 from vacgauge.client.controller import Controller
-from vacgauge.client.device import CHANNELS, Reading
 from vacgauge.client.link import LinkError
+from vacgauge.client.reading import CHANNELS, Reading, title
 from vacgauge.client.target import ClassicUnit, Json, Target, check_choice, check_range, with_target
 from vacgauge.errors import UserError
 from vacuum import units
@@ -49,7 +49,8 @@ def command(
     with Controller(target, unit) as device:
         first = device.read()
         _mbar(first, channel)
-        print(f"Measuring for {duration:g} s; Ctrl-C ends early.", file=sys.stderr)
+        head = title(channel, first.channels[channel - 1])
+        print(f"{head}: measuring for {duration:g} s; Ctrl-C ends early.", file=sys.stderr)
         seconds, mbar, notes = _measure(device, channel, interval, duration)
     try:
         result = leak.estimate(
@@ -110,7 +111,7 @@ def _measure(
     missed = 0
     with beats(interval, duration) as beat:
         for _ in beat:
-            asked = time.monotonic()
+            asked = time.perf_counter()  # monotonic() steps by 16 ms on Windows
             try:
                 mbar.append(_mbar(device.read(), channel))
                 seconds.append(asked)

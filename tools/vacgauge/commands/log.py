@@ -7,10 +7,10 @@ import typer
 
 from vacgauge.client.beat import beats
 from vacgauge.client.controller import Controller
-from vacgauge.client.device import Reading
 from vacgauge.client.link import GATEWAY_SILENCE, LinkError, NoAnswer, Refused, Unreachable
 from vacgauge.client.logfile import open_log, row_for
 from vacgauge.client.plot import Plot
+from vacgauge.client.reading import Reading
 from vacgauge.client.target import ClassicUnit, Target, check_range, with_target
 from vacgauge.errors import UserError
 

@@ -3,11 +3,11 @@ from dataclasses import asdict
 from typing import Any
 
 from vacgauge.client.controller import Controller
-from vacgauge.client.device import CHANNELS, Channel
+from vacgauge.client.reading import CHANNELS, Channel, title
 from vacgauge.client.target import ClassicUnit, Json, Target, with_target
 
 _STATUS_WORDS = {"under": "under range", "over": "over range"}
-_ONLY_IF_SET = ("name", "combined")
+_ONLY_IF_SET = ("name", "combined", "outputs")
 
 
 @with_target
@@ -19,17 +19,21 @@ def command(target: Target, unit: ClassicUnit = None, as_json: Json = False) -> 
         print(json.dumps(asdict(reading, dict_factory=_without_unset)))
         return
     for number, channel in zip(CHANNELS, reading.channels):
-        name = f" ({channel.name})" if channel.name else ""
-        print(f"Channel {number}{name}: {_describe(channel, reading.unit)}")
+        print(f"{title(number, channel)}: {_describe(channel, reading.unit)}")
     if reading.combined:
         print(f"Combined: {_describe(reading.combined, reading.unit)}")
+    if reading.outputs:
+        states = (
+            f"{name} {'closed' if on else 'released'}" for name, on in reading.outputs.items()
+        )
+        print(f"Outputs: {', '.join(states)}")
     if reading.unit is None:
         print("The classic map does not report the unit; it is mbar unless someone changed it.")
     elif unit not in (None, reading.unit):
         print(f"The controller is set to {reading.unit}, so --unit {unit} does not apply.")
-    for title, names in (("Warnings", reading.warnings), ("Errors", reading.errors)):
+    for kind, names in (("Warnings", reading.warnings), ("Errors", reading.errors)):
         if names:
-            print(f"{title}: {', '.join(names)}")
+            print(f"{kind}: {', '.join(names)}")
 
 
 def _without_unset(fields: list[tuple[str, Any]]) -> dict[str, Any]:
