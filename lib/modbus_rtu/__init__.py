@@ -1,4 +1,9 @@
-"""A Modbus RTU slave that knows no UART. Start at `modbus_rtu.slave.Slave`."""
+"""A Modbus RTU slave that knows no UART. Start at `modbus_rtu.slave.Slave`.
+
+The public API is what `__all__` lists here and in `slave`, `functions`, `extra_functions` and
+`framer`, with every member of those classes that has no leading underscore. The lists stand under
+`if False:`, where a type checker reads them and they take no RAM.
+"""
 
 # The loops over bytes: compiled where the interpreter can, plain Python elsewhere.
 try:

@@ -17,6 +17,8 @@ if False:  # types only
     from modbus_rtu.functions import Frame, Registers
     from modbus_rtu.slave import Slave
 
+    __all__ = ("install", "write_register")
+
 _ECHO = const(0)
 _RESTART = const(1)
 _CLEAR = const(10)
@@ -98,14 +100,12 @@ class _Extras:
         return (self.slave.state[counter] - self._cleared[counter]) & 0xFFFF
 
     def report_id(self, registers: "Registers", frame: "Frame", length: int) -> int:
-        """The product code as the server ID, then "running"."""
+        """As clients read it: one byte of ID, "running", and then the product code."""
         if length > 2:
             return SILENT if length == 3 + frame[2] else -ILLEGAL_VALUE
         text = self.identity[1]
-        frame[2] = len(text) + 1
-        at = copy(frame, 3, text, 0, len(text))
-        frame[at] = 0xFF
-        return at + 1
+        frame[2], frame[3], frame[4] = len(text) + 2, self.slave.unit, 0xFF
+        return copy(frame, 5, text, 0, len(text))
 
     def identify(self, registers: "Registers", frame: "Frame", length: int) -> int:
         if length > 2 and frame[2] != 14:

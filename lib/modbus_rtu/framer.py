@@ -10,6 +10,8 @@ from modbus_rtu import const, copy, crc16, crc_table, first_check
 if False:  # types only
     from modbus_rtu.slave import Slave
 
+    __all__ = ("STRAYS", "Framer")
+
 # What a driver that turns on or off leaves on a line without bias resistors.
 STRAYS = (0, 0xFF)
 

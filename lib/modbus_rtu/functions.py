@@ -17,12 +17,33 @@ if False:  # types only
         """A register map. Both methods return 0, or the exception code that refuses the request."""
 
         def read(self, start: int, count: int, out: Frame, at: int) -> int:
-            """Put `count` registers at out[at:]. Runs in the UART's callback."""
+            """Put `count` registers at out[at:]. Runs in the UART's callback.
+
+            A refusal leaves `out` alone, and may be asked for twice.
+            """
 
         async def write(self, start: int, count: int, data: bytes) -> int:
             """Return once the values are stored for good. Runs in a task."""
 
     Handler = Callable[[Registers, Frame, int], int]
+
+    __all__ = (
+        "DEFERRED",
+        "DEVICE_BUSY",
+        "DEVICE_FAILURE",
+        "ILLEGAL_ADDRESS",
+        "ILLEGAL_FUNCTION",
+        "ILLEGAL_VALUE",
+        "SILENT",
+        "Frame",
+        "Handler",
+        "Registers",
+        "commit",
+        "failed",
+        "read_registers",
+        "refuse",
+        "write_registers",
+    )
 
 ILLEGAL_FUNCTION = const(1)
 ILLEGAL_ADDRESS = const(2)

@@ -1,12 +1,13 @@
 """The two things that a bus carries nearly all the time, served without the framer.
 
-They are another slave's read and a read of published values, each frame whole and by itself.
+They are another slave's read and a read of ours that succeeds, each frame whole and by itself.
 `Slave.receive_plainly` takes everything else, and would give the same replies and counts.
 """
 
 import micropython
 
 from modbus_rtu import const
+from modbus_rtu.functions import read_registers
 
 if False:  # types only
     from typing import Any
@@ -37,43 +38,59 @@ def _address(data: ptr8) -> uint:
     return uint(data)
 
 
+@micropython.viper
+def _ask_map(slave, function, start, count) -> bool:  # type: ignore[no-untyped-def]
+    # Whatever does not simply succeed is asked again by `receive_plainly`, which can refuse.
+    try:
+        if slave.handlers.get(function) is read_registers:
+            return bool(not slave.registers.read(start, count, slave.frame, 3))
+    except Exception:
+        pass
+    return False
+
+
 def receiver(slave: "Any", inbox: "Any", published: "Any") -> "Any":
     """Makes `Slave.receive`. A closure reaches its buffers far faster than a method does.
 
-    Each may use four outer variables, or a call allocates; and no global, which costs a `try`.
+    Each may use four outer variables, or a call allocates.
     """
     # The slave keeps these buffers alive, and the collector never moves anything.
     data_at, state_at, values_at = _address(inbox), _address(slave.state), _address(published)
 
     @micropython.viper
     def answer() -> bool:
-        # Needs a whole read request in the inbox, and _PUBLISHED within `published` and below 126.
+        # Needs a whole read request in the inbox, and _PUBLISHED within `published`.
         data = ptr8(int(data_at))
         state = ptr32(int(state_at))
-        start = (data[2] << 8 | data[3]) - state[_FIRST]
-        count = data[4] << 8 | data[5]
-        if count == 0 or (start | count) & 1 or start < 0 or start + count > state[_PUBLISHED]:
-            return False
-        table = ptr16(int(data) + _TABLE)
         frame = ptr8(int(data) + _FRAME)
+        start = data[2] << 8 | data[3]
+        count = data[4] << 8 | data[5]
+        if uint(count - 1) > uint(124):
+            return False
+        first = start - state[_FIRST]
+        if data[1] == 3 and (first | count) & 1 == 0 and 0 <= first <= state[_PUBLISHED] - count:
+            values = ptr8(int(values_at) + 2 * first)
+            for at in range(2 * count):
+                frame[3 + at] = values[at]
+        elif not _ask_map(slave, data[1], start, count):
+            return False
         frame[0] = data[0]
-        frame[1] = 3
+        frame[1] = data[1]
         frame[2] = 2 * count
-        crc = table[data[0] ^ 0xFF] ^ 0xFF
-        crc = table[(crc ^ 3) & 0xFF] ^ (crc >> 8)
-        crc = table[(crc ^ frame[2]) & 0xFF] ^ (crc >> 8)
-        data = ptr8(int(values_at) + 2 * start)
-        for at in range(2 * count):
-            frame[3 + at] = data[at]
-            crc = table[(crc ^ data[at]) & 0xFF] ^ (crc >> 8)
         size = 2 * count + 5
+        table = ptr16(int(data) + _TABLE)
+        crc = 0xFFFF
+        for at in range(size - 2):
+            crc = table[(crc ^ frame[at]) & 0xFF] ^ (crc >> 8)
         frame[size - 2] = crc
         frame[size - 1] = crc >> 8
         state[_REQUESTS] = (state[_REQUESTS] + 1) & 0x3FFFFFFF
         state[_READY] = state[_OCCUPIED] = size
+        state[_ECHO] = 0
         if slave.on_reply(size):  # then what `Slave.sent` does
             state[_REPLIES] = (state[_REPLIES] + 1) & 0x3FFFFFFF
-            state[_READY] = state[_OCCUPIED] = 0
+            state[_READY] = 0
+            state[_OCCUPIED] = int(size == 7)
             state[_ECHO] = size
         return True
 
@@ -111,7 +128,7 @@ def receiver(slave: "Any", inbox: "Any", published: "Any") -> "Any":
         if crc == 0 and unit != state[_UNIT]:
             state[_FOREIGN] = (state[_FOREIGN] + 1) & 0x3FFFFFFF
             state[_HEARD_IDS + (unit >> 4)] |= 1 << (unit & 15)
-        elif crc or size != 8 or data[1] != 3 or not slave.shortcut():
+        elif crc or size != 8 or not slave.shortcut():
             slave.receive_plainly(stream, count)
 
     slave.shortcut = answer

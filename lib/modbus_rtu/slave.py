@@ -11,6 +11,18 @@ if False:  # types only
 
     from modbus_rtu.functions import Frame, Handler, Registers
 
+    __all__ = (
+        "BROADCASTS",
+        "EXCEPTIONS",
+        "FOREIGN",
+        "GARBLED",
+        "HEARD_IDS",
+        "OCCUPIED",
+        "REPLIES",
+        "REQUESTS",
+        "Slave",
+    )
+
 try:
     from modbus_rtu.shortcut_viper import receiver
 except (ImportError, SyntaxError, ValueError):
@@ -30,7 +42,7 @@ GARBLED = const(5)
 _UNIT = const(6)
 _READY = const(7)  # the length of the reply that waits to be sent, _OWED or 0
 _ECHO = const(8)  # the length of the last reply, if its echo may still come
-_OCCUPIED = const(9)  # the next bytes may bear on earlier ones, so they need the framer
+OCCUPIED = const(9)  # see `Slave.occupied`; the next bytes then need the framer
 _FIRST = const(10)  # the first published register
 _PUBLISHED = const(11)  # and how many there are
 HEARD_IDS = const(12)  # 16 words with a bit for each of 16 IDs
@@ -38,7 +50,7 @@ _WORDS = const(28)
 
 _OWED = const(1)  # the reply follows once the last of `writes` is done
 _MOST_WRITES = const(8)
-_REFUSED_BYTES = const(23)
+_REFUSED_BYTES = const(39)  # a write of 16 registers
 
 
 class Slave:
@@ -47,7 +59,7 @@ class Slave:
     That allocates nothing, except to queue a write. Only `commit` and `answer` are for tasks,
     and may be interrupted by the other methods.
 
-    `published` allows a shortcut: 32-bit values that are just what the map reads from `first` on.
+    `published` spares a call of the map: 32-bit values that are just what it reads from `first` on.
     """
 
     def __init__(
@@ -66,6 +78,7 @@ class Slave:
         self.writes: list[bytes] = []  # waiting for `commit`
         # The last refusal: its exception code, then its request with a length in place of the ID.
         self.refused = bytearray(1 + _REFUSED_BYTES)
+        self.refusals = 0  # counts them, refused broadcasts too, and wraps at 2**16
         self._written = b"", 0  # the last write and its outcome
         self._length = -1  # of the last whole frame
         self._echoed = False  # the last reply came back
@@ -110,7 +123,7 @@ class Slave:
         while count == 256:
             count = stream.readinto(framer.inbox) or 0
             self._feed(count, False, True)
-        state[_OCCUPIED] = framer.pending or state[_READY]
+        state[OCCUPIED] = framer.pending or state[_READY]
         if length != self._length or state[_READY] <= _OWED:
             self.on_change(0)
         elif self.on_reply(state[_READY]):
@@ -118,13 +131,13 @@ class Slave:
 
     def occupied(self) -> int:
         """Whether a reply is owed or, if none is, whether `settle` is due after the frame gap."""
-        return self.state[_OCCUPIED]
+        return self.state[OCCUPIED]
 
     def settle(self) -> None:
         """Stop waiting for the rest of a frame, or for an echo. This can make a reply ready."""
         self._feed(0, False, False)
         self.state[_ECHO] = 0
-        self.state[_OCCUPIED] = self.state[_READY]
+        self.state[OCCUPIED] = self.state[_READY]
 
     def reply_length(self) -> int:
         """How much of `frame` to send once the line has been silent for 3.5 characters; or 0."""
@@ -142,7 +155,7 @@ class Slave:
         length = state[_ECHO] = state[_READY]
         state[_READY] = 0
         # The echo of these could pass for a request.
-        state[_OCCUPIED] = self._framer.pending or length == 7 or function in (6, 8)
+        state[OCCUPIED] = self._framer.pending or length == 7 or function in (6, 8)
         self.count(REPLIES)
         if function & 0x80:
             self.count(EXCEPTIONS)
@@ -241,6 +254,7 @@ class Slave:
         if outcome < 0:
             self.refused[1] = copy(self.refused, 1, request, 0, min(length, _REFUSED_BYTES)) - 1
             self.refused[0] = -outcome
+            self.refusals = self.refusals + 1 & 0xFFFF
 
     def _prepare(self, outcome: int) -> None:
         frame = self.frame

@@ -8,6 +8,7 @@ from struct import pack
 from traffic import chance, noise, sealed
 
 from modbus_rtu import crc_table, octets_plain, octets_viper
+from modbus_rtu.functions import read_registers
 from modbus_rtu.slave import HEARD_IDS, Slave
 
 _CASES = 3000
@@ -41,19 +42,28 @@ def copy():
     return results, stop > start
 
 
+def own_handler(registers, frame, length):
+    return -6
+
+
 class Pair:
-    """Two slaves that publish as much as may be; only one of them takes the shortcut."""
+    """Two slaves with one map, which they may also publish; only one takes the shortcut."""
 
     def __init__(self):
         self.first = choice((0, 1000, 65536 - 124))
         self.values = bytearray(noise(choice((8, 248, 300))))
         self.unit = choice((1, 3, 247))
-        self.slaves = [Slave(self.unit, self, self.first, self.values) for _ in range(2)]
+        published, fourth = choice((self.values, b"")), choice((None, read_registers, own_handler))
+        self.slaves = [Slave(self.unit, self, self.first, published) for _ in range(2)]
         for slave in self.slaves:
+            if fourth:
+                slave.handlers[4] = fourth
             slave.state[0] = slave.state[1] = slave.state[4] = 0x3FFFFFFF - 5
 
     def read(self, start, count, out, at):
         offset = 2 * (start - self.first)
+        if offset == 6:
+            raise OSError
         if offset < 0 or offset + 2 * count > len(self.values):
             return 2
         out[at : at + 2 * count] = self.values[offset : offset + 2 * count]
@@ -67,8 +77,8 @@ class Pair:
     def burst(self):
         head = bytes([choice((0, 2, 247, 248, 255) + (self.unit,) * 5), choice((3, 3, 3, 4, 2, 5))])
         if chance(70):
-            start = (self.first + choice((0, 0, 2, 122, randint(-2, 126)))) & 0xFFFF
-            data = sealed(head + pack(">HH", start, choice((2, 2, 4, 124, randint(0, 127)))))
+            start = (self.first + choice((0, 0, 2, 3, 122, randint(-2, 126)))) & 0xFFFF
+            data = sealed(head + pack(">HH", start, choice((1, 2, 4, 124, 125, 126, randint(0, 127)))))
         else:
             size = choice((0, 1, 2, 3, 4, 250, 251, 252, randint(0, 255)))
             data = sealed(head + bytes([size]) + noise(size))
