@@ -53,7 +53,8 @@ def read(cells: "list[str]", line: int) -> "Header | None":
         # Beside a column with a unit, the other one needs no known name.
         for known, other in (filled, filled[::-1]):
             if meanings[known][1] and not meanings[other][0]:
-                meanings[other] = -meanings[known][0], ""
+                role = -meanings[known][0]
+                meanings[other] = role, (signal_unit if role > 0 else pressure_unit)(cells[other])
     signals, pressures = (
         [(index, meanings[index][1]) for index in filled if meanings[index][0] == role]
         for role in (1, -1)

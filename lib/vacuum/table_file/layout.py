@@ -56,7 +56,10 @@ class Layout:
 
                 self._cell_units = cell_units
             units = self._cell_units.take_off(row, numbers, separator, cells.number)
-        if not any(numbers) and self._try_header(line, text, row, separator, is_comment):
+        # A damaged row with units in it must not pass for a header.
+        among_rows = is_row or sheet.separator
+        has_number = any(numbers) or (among_rows and any(map(cells.number, _words(text))))
+        if not has_number and self._try_header(line, text, row, separator, is_comment):
             return
         if is_row:
             self._take_row(line, row, numbers, separator, units)
@@ -73,14 +76,14 @@ class Layout:
         self._sheet.interpolation = law
         return True
 
-    def _words(self) -> "Any":
+    def _vocabulary(self) -> "Any":
         self._header = self._header or self._load_header()
         return self._header
 
     def _try_header(
         self, line: int, text: str, row: "list[str]", separator: str, is_comment: bool
     ) -> bool:
-        header = self._words()
+        header = self._vocabulary()
         # A comment is prose unless it is short and gives both units.
         longest = max(len(cell.split()) for cell in ([text] if separator == " " else row))
         if is_comment and longest > _MAX_COMMENT_WORDS:
@@ -95,10 +98,10 @@ class Layout:
 
     def _take_title(self, line: int, text: str, is_comment: bool) -> None:
         sheet, has_digit = self._sheet, _has_digit(text.encode())
-        unit = self._words().pressure_unit(text)
+        unit = self._vocabulary().pressure_unit(text)
         if unit not in ("", "mbar", "hPa"):
             sheet.mention = unit, line
-        if not has_digit and self._words().signal_unit(text) == "mV":
+        if not has_digit and self._vocabulary().signal_unit(text) == "mV":
             sheet.mentions_millivolts = line
         if is_comment:
             return
@@ -173,10 +176,19 @@ def _is_row(text: bytes, has_number_cell: bool) -> bool:
     """Generous, so that a row with a typing error is refused and not skipped as a title."""
     if has_number_cell or text.lstrip(b' \t"|;,+-.<>[(')[:1].isdigit():
         return True
+    assigned = text.rpartition(b"=")[2]
+    if b"," in assigned and (b"(" in assigned or b"[" in assigned):
+        text = assigned  # the first pair of a list in source code
     for harmless in (b"e", b"E", b"f", b"O"):
         text = text.replace(harmless, b"")
     letters = sum(0x61 <= code <= 0x7A for code in text.lower())
     return letters <= 2 and _has_digit(text)
+
+
+def _words(text: str) -> "list[str]":
+    for mark in ";|[]()":
+        text = text.replace(mark, " ")
+    return text.split()
 
 
 def _has_digit(text: bytes) -> bool:

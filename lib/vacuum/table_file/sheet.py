@@ -96,6 +96,8 @@ class Sheet:
                 column.refuse(cells[index] if index < len(cells) else "", line)
                 continue
             value, mark, doubtful = number
+            if abs(value) > 3e38:
+                value *= float("inf")  # as in single precision; CPython would not pack it
             if not doubtful and mark not in column.marks:
                 column.marks += mark
             self.tape.write(pack(_CELL, line, column.slot, ord(mark) if doubtful else 0, value))
