@@ -15,6 +15,10 @@ class Prompt:
     def run(self, source):
         self._transport.exec(source)
 
+    def start(self, source):
+        """For code that does not come back."""
+        self._transport.exec_raw_no_follow(source)
+
     def value(self, expression):
         """The expression's value, or the last line of its traceback."""
         output, error = self._transport.exec_raw(f"print(repr({expression}))")
@@ -26,11 +30,11 @@ class Prompt:
 
 @pytest.fixture
 def prompt(make_board):
-    """Call it with a board's options, or with a running board."""
+    """Call it with a board's options, or with a board that is `running`."""
     prompts = []
 
-    def make(source="", board=None, **options):
-        prompts.append(Prompt(board or make_board(blank=True, **options)))
+    def make(source="", running=None, **options):
+        prompts.append(Prompt(running or make_board(blank=True, **options)))
         prompts[-1].run(source or "pass")
         return prompts[-1]
 

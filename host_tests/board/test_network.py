@@ -1,5 +1,6 @@
 """Sockets and WiFi."""
 
+import select
 import socket
 from contextlib import ExitStack
 
@@ -13,6 +14,19 @@ RADIO = """
 import network
 station, ap = network.WLAN(network.STA_IF), network.WLAN(network.AP_IF)
 station.active(True)
+"""
+LAB_LISTENER = """
+import select, socket
+listener = socket.socket()
+listener.bind(("0.0.0.0", 8000))
+listener.listen(1)
+poller = select.poll()
+poller.register(listener, select.POLLIN)
+def caller():
+    if poller.poll(10):
+        peer, address = listener.accept()
+        peer.close()
+        return address[0]
 """
 
 
@@ -129,3 +143,63 @@ def test_asyncio_can_wait_for_all_ten_sockets_and_a_flag_at_once(make_board):
         """
     )
     assert board.reports() == ["woken"]
+
+
+def visit(board, line):
+    """Who the board says has called on port 8000, or None if the call did not get through."""
+    port = board.board.control(line)["port"]
+    with socket.create_connection(("127.0.0.1", port), timeout=10) as client:
+        # The listener hears of a call that gets through, and the caller of one that does not.
+        while not select.select([client], [], [], 0)[0]:
+            if peer := board.value("caller()"):
+                return peer
+    return None
+
+
+def test_port_8000_appears_where_state_says(prompt):
+    board = prompt(LAB_LISTENER)
+    with socket.create_connection(("127.0.0.1", board.board.state()["ports"]["8000"]), timeout=10):
+        assert board.board.wait_until(lambda: board.value("caller()")) == "127.0.0.1"
+
+
+def test_a_static_address_is_reached_only_if_it_suits_the_network(prompt):
+    board = prompt(RADIO + LAB_LISTENER)
+    assert visit(board, "via station own 8000") is None
+    board.board.control("network on lab")
+    board.run("station.connect('lab')")
+    board.board.wait_until(lambda: board.value("station.isconnected()"))
+    assert visit(board, "via station 192.168.1.50 8000") == "192.168.1.20"
+    for address, gateway, peer, reached in [
+        ("192.168.1.77", "192.168.1.1", "192.168.1.20", True),
+        ("192.186.1.77", "192.186.1.1", "192.168.1.20", False),
+        ("192.168.4.1", "192.168.4.254", "192.168.1.20", False),
+        ("192.168.1.1", "192.168.1.1", "192.168.1.20", False),  # the router's own
+        ("192.168.1.77", "192.168.1.1", "10.1.2.3", True),
+        ("192.168.1.77", "192.168.1.9", "10.1.2.3", False),
+    ]:
+        board.run(f"station.ifconfig(({address!r}, '255.255.255.0', {gateway!r}, {gateway!r}))")
+        assert visit(board, f"via station {address} 8000 {peer}") == (peer if reached else None)
+    assert visit(board, "via ap own 8000") is None
+    board.run("ap.active(True)")
+    assert visit(board, "via ap own 8000") == "192.168.4.2"
+
+
+def test_ethernet_needs_the_right_pins_a_cable_and_an_address(prompt):
+    source = """
+import network
+from machine import SPI, Pin
+def start(cs):
+    spi = SPI(2, sck=1, mosi=2, miso=41)
+    return network.LAN(phy_type=network.PHY_W5500, phy_addr=0, spi=spi, cs=Pin(cs), int=Pin(43))
+"""
+    board = prompt(source + LAB_LISTENER, board="kincony-co16")
+    assert board.value("start(40)") == "OSError: esp_eth_driver_install failed"
+    board.board.control("ethernet no-dhcp")
+    board.run("lan = start(42); lan.active(True)")
+    board.board.wait_until(lambda: board.value("lan.status() == network.ETH_CONNECTED"))
+    assert visit(board, "via ethernet own 8000") is None
+    board.board.control("ethernet on")
+    assert board.value("(lan.status(), lan.ifconfig()[0])") == (5, "192.168.2.50")
+    assert visit(board, "via ethernet own 8000") == "192.168.2.20"
+    board.board.control("ethernet off")
+    assert board.value("(lan.status(), lan.isconnected())") == (4, False)

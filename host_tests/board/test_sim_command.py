@@ -9,12 +9,15 @@ import socket
 import subprocess
 import sys
 from contextlib import contextmanager
+from types import SimpleNamespace
 
 import pytest
+import typer
 
-from host_tests.support.board import wait_until
+from host_tests.support.board import Board, wait_until
 from host_tests.support.programs import require
 from vacgauge import image
+from vacgauge.commands.sim import command as sim_command
 from vacgauge.errors import UserError
 from vacgauge.http import Device
 from vacgauge.runtime import micropython
@@ -24,11 +27,11 @@ SIM = [sys.executable, "-m", "vacgauge", "sim"]
 
 
 @contextmanager
-def sim(folder, *arguments):
-    command = [*SIM, "--dir", folder, "--port", "0", *arguments]
+def sim(folder, *arguments, banner_lines=4):
+    command = [*SIM, "--dir", folder, "--port", "0", "--no-chip-time", *arguments]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
-            process.banner = "".join(process.stdout.readline() for _ in range(4))
+            process.banner = "".join(process.stdout.readline() for _ in range(banner_lines))
             assert process.banner.startswith("ready")
             process.folder = folder
             process.shown = dict(re.findall(r"^  (\w+) +(.*)", process.banner, re.MULTILINE))
@@ -54,6 +57,7 @@ def watched(tmp_path_factory):
 
 def test_the_watch_shows_both_pressures_falling_and_a_relay_closing(watched):
     rows = [watched.stdout.readline()]
+    control(watched.folder, b"skip 10")
     while "relay closed" not in rows[-1]:
         assert len(rows) < 40, rows
         rows.append(watched.stdout.readline())
@@ -103,6 +107,7 @@ def test_a_second_board_is_kept_out_of_a_folder_and_a_port_in_use(watched, tmp_p
 
 
 def test_a_used_folder_keeps_its_settings_and_either_signal_ends_cleanly(tmp_path):
+    Board(tmp_path)  # Its image spares the command a build.
     for ending, arguments in [
         (signal.SIGINT, ["--set", "unit=Pa", "--password", "first-password"]),
         (signal.SIGTERM, ["--set", "modbus.id=7"]),
@@ -118,10 +123,35 @@ def test_a_used_folder_keeps_its_settings_and_either_signal_ends_cleanly(tmp_pat
 
 
 def test_the_interpreter_does_not_outlive_a_killed_supervisor(tmp_path):
+    Board(tmp_path)
     with sim(tmp_path) as process:
         port = int(process.shown["Pages"].rpartition(":")[2])
         process.kill()
         wait_until(lambda: is_free(port))
+
+
+def test_a_folder_remembers_its_board(tmp_path):
+    for arguments in (["--blank", "--board", "kincony-co16"], []):
+        with sim(tmp_path, *arguments, banner_lines=2):
+            assert control(tmp_path, b"state")[0]["board"] == "kincony-co16"
+
+
+@pytest.mark.parametrize(
+    ("platform", "arguments", "cause"),
+    [
+        ("win32", [], "needs Linux: on Windows use WSL 2, on macOS a virtual machine"),
+        ("darwin", [], "needs Linux"),
+        ("linux", ["--board", "co16"], "no virtual board 'co16'; these are: diy, "),
+        ("linux", ["--psram"], "diy runs ESP32_GENERIC, which uses no PSRAM"),
+    ],
+)
+def test_what_cannot_run_is_refused_in_one_line(monkeypatch, platform, arguments, cause):
+    app = typer.Typer()
+    app.command()(sim_command)
+    monkeypatch.setattr("vacgauge.commands.sim.sys", SimpleNamespace(platform=platform))
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
+    with pytest.raises(UserError, match=cause):
+        app(arguments, standalone_mode=False)
 
 
 def test_micropython_may_name_another_interpreter_but_not_a_missing_one(monkeypatch, make_board):

@@ -100,6 +100,8 @@ def command(
     if port is None:
         port = _DEFAULT_PORT if is_free(_DEFAULT_PORT) else 0
 
+    kept_board = board_in(folder)
+
     # A signal unwinds the stack, wherever it arrives.
     for name in _ENDING_SIGNALS:
         signal.signal(signal.Signals[name], _end)
@@ -111,7 +113,7 @@ def command(
             erase_ms=erase_ms,
             echo=echo,
             heap=heap_kb and heap_kb * 1024,
-            board=board_in(folder, board_name),
+            board=board_name or kept_board or Options.board,
             psram=psram,
             chip_time=chip_time,
             one_chamber=one_chamber,
@@ -122,6 +124,8 @@ def command(
             stack.enter_context(tempfile.TemporaryDirectory(prefix="vacgauge-"))
         )
         password = prepare(folder, options, blank, changes, password)
+        if kept_board not in (None, options.board):
+            print(f"{folder} was set up for {kept_board}, and keeps its settings", file=sys.stderr)
         board = VirtualBoard(folder, options).start(wait=False)
         stack.callback(board.stop)
         _announce(board, password)

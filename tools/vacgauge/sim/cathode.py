@@ -4,7 +4,10 @@ import math
 import random
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal
+
+from vacuum.presets import COLD_CATHODE, PRESETS
 
 Striking = Literal["always", "sometimes", "never"]
 
@@ -24,19 +27,22 @@ class Kind:
     """Above this it switches itself off."""
 
 
-_ALONE = Kind()
 _WITH_PIRANI = Kind(unlit_mbar=1e-3)
-# By the start of a preset's name.
+# The presets that are more than a plain cold cathode.
 _KINDS = {
-    ("ikr", "aim", "edwards-aim", "peg"): _ALONE,
-    ("thyracont-vsi",): Kind(off_volts=9.8, cuts_out_mbar=3e-3),
-    ("pkr", "frg", "mpg", "mks972"): _WITH_PIRANI,
-    ("wrg", "edwards-wrg"): Kind(unlit_volts=1.3, unlit_mbar=1e-3),
+    "thyracont-vsi": Kind(off_volts=9.8, cuts_out_mbar=3e-3),
+    "wrg": Kind(unlit_volts=1.3, unlit_mbar=1e-3),
+    "pkr251": _WITH_PIRANI,
+    "frg700": _WITH_PIRANI,
+    "mks972b": _WITH_PIRANI,
 }
 
 
+@cache
 def kind_of(gauge: str) -> "Kind | None":
-    return next((kind for names, kind in _KINDS.items() if gauge.startswith(names)), None)
+    """None for a head without a cold cathode."""
+    alone = any(p.name == gauge and p.kind == COLD_CATHODE for p in PRESETS)
+    return _KINDS.get(gauge, Kind() if alone else None)
 
 
 class Discharge:

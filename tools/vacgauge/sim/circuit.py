@@ -113,7 +113,7 @@ class Circuit:
         display = self.i2c.parts.get(DISPLAY_ADDRESS)
         if not isinstance(display, Sh1106):
             raise UserError("this board has no display")
-        return display.picture()
+        return display.picture().turned() if self.wiring.display_upside_down else display.picture()
 
     def describe(self) -> dict[str, Any]:
         dacs = [part for part in self.i2c.parts.values() if isinstance(part, Mcp4725 | Gp8403)]

@@ -18,14 +18,11 @@ from vacgauge.sim.options import Options
 _BOARD_FILE = "board"
 
 
-def board_in(folder: "Path | None", wanted: "str | None") -> str:
-    """The board that a used folder holds, or else the one that is wanted."""
-    if folder is None or not ((folder / _BOARD_FILE).is_file() and (folder / "flash.img").exists()):
-        return wanted or Options.board
-    kept = (folder / _BOARD_FILE).read_text(errors="replace").strip()
-    if wanted not in (None, kept):
-        raise UserError(f"{folder} holds the board {kept}; use another --dir for {wanted}")
-    return kept
+def board_in(folder: "Path | None") -> "str | None":
+    """The board that last ran in a used folder."""
+    if folder and (folder / _BOARD_FILE).is_file() and (folder / "flash.img").exists():
+        return (folder / _BOARD_FILE).read_text(errors="replace").strip()
+    return None
 
 
 def name_board(flash: Path, board: str) -> None:
@@ -60,6 +57,7 @@ def prepare(
         with claimed(folder):
             if changes or password is not None:
                 image.apply_settings(flash, changes, password)
+            (folder / _BOARD_FILE).write_text(options.board + "\n")
         return password
     with TemporaryDirectory() as scratch:
         new = Path(scratch, flash.name)

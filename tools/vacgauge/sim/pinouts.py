@@ -63,6 +63,7 @@ _HOMEMASTER_MINIPLC = Wiring(
     ),
     expanders={0x38: "pcf8574", 0x39: "pcf8574"},
     display="sh1106",
+    display_upside_down=True,  # its maker's firmware turns the picture round
     dac=Dac("mcp4725", 0x60),
     other_addresses=(0x51,),
     ethernet={

@@ -17,7 +17,7 @@ from vacgauge.sim.virtual_board import VirtualBoard
 from vacuum import units
 
 _BAR_WIDTH = 24
-_BAR_DECADES = (-3, 3)
+_HIGHEST_DECADE, _LOWEST_DECADE, _LOWEST_WITH_TURBO = 3, -3, -7
 
 
 def show(board: VirtualBoard) -> None:
@@ -55,20 +55,23 @@ def _rows(board: VirtualBoard, port: Path, bars: bool) -> list[Text]:
     pressures = _read(port, settings)
     unit = settings["unit"]
     rows = []
-    for index, closed in enumerate(board.control("state")["relays"]):
+    state = board.control("state")
+    lowest = _LOWEST_WITH_TURBO if board.options.one_chamber else _LOWEST_DECADE
+    for index, closed in enumerate(state["relays"]):
         pressure = pressures[index] if pressures else math.nan
         reading = f"{pressure:.2e} {unit}"
-        if math.isnan(pressure):
-            reading = "fault" if pressures else "no reply"
+        if not pressures:
+            reading = "no reply"
+        elif math.isnan(pressure):
+            reading = "fault" if state["heads"][index]["on"] else "off"
         row = Text.assemble(f"  {index + 1}  ", (f"{reading:14}", "bold"))
         if bars:
-            row.append(_bar(units.to_mbar(pressure, unit)), "cyan")
+            row.append(_bar(units.to_mbar(pressure, unit), lowest), "cyan")
         row.append(" relay closed  " if closed else " relay released", "green" if closed else "dim")
         rows.append(row)
     return rows
 
 
-def _bar(mbar: float) -> str:
-    lowest, highest = _BAR_DECADES
-    share = (math.log10(mbar) - lowest) / (highest - lowest) if mbar > 0 else 0
-    return ("█" * round(min(1, share) * _BAR_WIDTH)).ljust(_BAR_WIDTH, "·") + " "
+def _bar(mbar: float, lowest: int) -> str:
+    share = (math.log10(mbar) - lowest) / (_HIGHEST_DECADE - lowest) if mbar > 0 else 0
+    return ("█" * round(min(1, max(0, share)) * _BAR_WIDTH)).ljust(_BAR_WIDTH, "·") + " "

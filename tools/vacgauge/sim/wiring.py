@@ -73,6 +73,7 @@ class Wiring:
     expanders: Mapping[int, str] = field(default_factory=dict)
     display: "str | None" = None
     display_pins: "DisplayPins | None" = None
+    display_upside_down: bool = False
     dac: "Dac | None" = None
     other_addresses: tuple[int, ...] = ()
     """Parts that only acknowledge."""

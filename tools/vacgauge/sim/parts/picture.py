@@ -12,6 +12,9 @@ class Picture:
     pixels: list[bytes]
     """Red, green and blue of each, row by row."""
 
+    def turned(self) -> "Picture":
+        return Picture(self.width, self.height, self.pixels[::-1])
+
     def png(self, scale: int = 1) -> bytes:
         rows = (self.pixels[at : at + self.width] for at in range(0, len(self.pixels), self.width))
         lines = ((b"\0" + b"".join(pixel * scale for pixel in row)) * scale for row in rows)
