@@ -1,6 +1,6 @@
 """Takes the code of a module's functions out of a .mpy file of version 6."""
 
-from vacgauge.shrink.mpy import HEADER_BYTES, Reader
+from vacgauge.program.mpy import HEADER_BYTES, Reader
 
 _BYTECODE, _VIPER = 0, 2
 _FUNCTION_TABLE = 0

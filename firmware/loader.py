@@ -1,13 +1,14 @@
-"""The entry point of a slot. It lets `import` read the slot's modules.bin.
+"""The entry point of a slot. It lets `import` and `open("/m/...")` read the slot's archive.bin.
 
-littlefs gives each file whole blocks of 4 kB and each folder two, so as single files the modules
-of two slots would not fit the OTA build. modules.bin holds a count, an index sorted by path,
-and the modules, each after a line that names those it imports; `vacgauge.bundle` writes it.
+littlefs gives each file whole blocks of 4 kB and walks a folder at each `open`, so all modules
+and pages lie in one file that stays open. `vacgauge.program.archive` writes it.
 """
 
+import builtins
 import io
 import struct
 import sys
+from binascii import crc32
 
 import vfs
 from micropython import const
@@ -15,92 +16,138 @@ from micropython import const
 if False:  # types only
     from typing import Any
 
+    from app.system import Hold
 
 _ENOENT = const(2)
-# An entry: the path without its suffix, the suffix, offset and size. A folder has offset 0.
-_SUFFIX_AT = const(48)
-_OFFSET_AT = const(52)
-_ENTRY_BYTES = const(60)
+_ENTRY = const("<IIIBB")  # the name's CRC, offset, size, is source, stays
+_ENTRY_BYTES = const(14)
+_GET_BUFFER_SIZE = const(11)
+_LARGEST_BUFFER = const(255)
+_stock_import = builtins.__import__
 
 
-class Modules:
-    """As much of a read-only file system as `import` uses. The index stays in flash."""
+class Member(io.IOBase):
+    """One file of the archive, open for reading."""
+
+    def __init__(self, archive: "Archive", at: int, size: int, source: int, stays: int) -> None:
+        self._archive = archive
+        self._at = at
+        self._end = at + size
+        self.size = size
+        self.path = "/m.py" if source else "/m.mpy"
+        self.stays = stays
+
+    def readinto(self, buffer: "Any") -> int:
+        count = min(len(buffer), self._end - self._at)
+        self._archive.fetch(self._at, buffer, count)
+        self._at += count
+        return count
+
+    def read(self, count: int = -1) -> bytes:
+        left = self._end - self._at
+        buffer = bytearray(count if 0 <= count < left else left)
+        self.readinto(buffer)
+        return bytes(buffer)
+
+    def ioctl(self, request: int, _: int) -> int:
+        return _LARGEST_BUFFER if request == _GET_BUFFER_SIZE else 0
+
+    def close(self) -> None:
+        pass
+
+
+class Archive:
+    """A read-only file system, and the importer of the modules in it."""
 
     def __init__(self, path: str) -> None:
-        self._path = path
-        self._index = open(path, "rb")  # noqa: SIM115
-        self._count = struct.unpack("<H", self._index.read(2))[0]
-        # The last entry read. An import asks for x, x.py and x.mpy in turn: one search serves all.
-        self._entry = bytearray(_ENTRY_BYTES)
-        self._chosen = b""  # the path that "/m" stands for
+        self.hold: Hold | None = None
+        self.forgets = True  # `app.memory` decides
+        self._file: Any = open(path, "rb")  # noqa: SIM115
+        self._file.seek(-8, 2)
+        self._index_at, self._places = struct.unpack("<II", self._file.read())
+        self._next: Any = None  # the member that the name "m" stands for
+        self._loading = ""
+        self._passing: dict[str, Any] = {}  # modules that last until the outermost import ends
 
-    def load(self, name: str) -> None:
-        """Like `__import__`, which would keep the path of each module's file for ever.
-
-        Here all come from one path, each after those that it imports.
-        """
-        if name in sys.modules:
-            return
-        path = "/" + name.replace(".", "/")
+    def fetch(self, at: int, buffer: "Any", count: int) -> None:
+        if hold := self.hold:
+            hold.__enter__()
         try:
-            self._index.seek(self._find(path + ".mpy")[0])
-        except OSError:  # a package, or source
-            __import__(name)
-            return
-        for needed in self._index.readline().decode().split():
-            self.load(needed)
-        if "m" in sys.modules:  # asked by a module that is itself being loaded
-            __import__(name)
-        elif name not in sys.modules:
-            self._chosen = path.encode()
-            try:
-                sys.modules[name] = __import__("m")
-            finally:
-                sys.modules.pop("m", None)
+            self._file.seek(at)
+            self._file.readinto(buffer, count)
+        finally:
+            if hold:
+                hold.__exit__()
+
+    def _find(self, name: str) -> "Member | None":
+        wanted = crc32(name.encode())
+        at = self._index_at + wanted % self._places * _ENTRY_BYTES
+        entry = bytearray(_ENTRY_BYTES)
+        while True:
+            self.fetch(at, entry, _ENTRY_BYTES)
+            found = struct.unpack(_ENTRY, entry)
+            if not found[1]:
+                return None
+            if found[0] == wanted:
+                return Member(self, *found[1:])
+            at += _ENTRY_BYTES
+
+    def load(
+        self, name: str, _: object = None, __: object = None, members: "Any" = None, level: int = 0
+    ) -> "Any":
+        """Stands in for `__import__`, which would keep every module and its path for good."""
+        if level:  # Only asyncio imports so, and MicroPython 1.26 does not tell a hook who asks.
+            name, members = "asyncio." + name if name else "asyncio", True
+        modules = sys.modules
+        if module := modules.get(name) or self._passing.get(name):
+            return module
+        if not (member := self._find(name)):
+            module = _stock_import(name, None, None, members)
+            return modules.setdefault(name, module) if name.find(".") < 0 else module
+        outer, self._loading, self._next = self._loading, name, member
+        try:
+            if "m" in modules:
+                self._passing[outer] = modules.pop("m")
+            module = _stock_import("m")
+            (modules if member.stays or not self.forgets else self._passing)[name] = module
+            return module
+        except BaseException:
+            self._passing.pop(name, None)
+            raise
+        finally:
+            # Nothing here allocates, so a shortage leaves nothing behind.
+            modules.pop("m", None)
+            self._loading, self._next = outer, None
+            if not outer:
+                self._passing.clear()
 
     def mount(self, *_: bool) -> None:
         pass
 
-    def _find(self, path: str) -> "tuple[int, ...]":
-        stem, _, suffix = path.encode().partition(b".")
-        stem = (self._chosen if stem == b"/m" else stem) + b"\0"
-        entry = self._entry
-        low, high = 0, self._count
-        while not entry.startswith(stem):
-            if low == high:
-                raise OSError(_ENOENT)
-            middle = (low + high) // 2
-            self._index.seek(2 + middle * _ENTRY_BYTES)
-            self._index.readinto(entry)
-            if entry < stem:
-                low = middle + 1
-            else:
-                high = middle
-        if not entry.startswith(suffix + b"\0", _SUFFIX_AT):
-            raise OSError(_ENOENT)
-        return struct.unpack_from("<II", entry, _OFFSET_AT)
-
     def stat(self, path: str) -> "tuple[int, ...]":
-        offset, size = self._find(path)
-        return (0x8000 if offset else 0x4000, 0, 0, 0, 0, 0, size, 0, 0, 0)
+        # Saying yes allocates nothing: `import` would take a MemoryError here for "no module".
+        if self._next and path == self._next.path:
+            return (0x8000, 0, 0, 0, 0, 0, 0, 0, 0, 0)
+        raise OSError(_ENOENT)
 
     def open(self, path: str, _: str) -> "Any":
-        offset, size = self._find(path)
-        file = open(self._path, "rb")  # noqa: SIM115
-        file.seek(offset)
-        size -= len(file.readline())
-        if path.endswith(".mpy"):
-            return file  # Bytecode says where it ends, so it is read in place.
-        with file:
-            return io.BytesIO(file.read(size))
+        member, self._next = self._next or self._find(path), None
+        if not member:
+            raise OSError(_ENOENT)
+        return member
 
 
 def run(slot: str, watchdog: "Any") -> None:
-    modules = Modules(slot + "/modules.bin")
-    vfs.mount(modules, "/m")
-    sys.path.insert(0, "/m")
+    archive = Archive(slot + "/archive.bin")
+    vfs.mount(archive, "/m")
+    sys.path[:] = ["/m", ".frozen"]
+    builtins.__import__ = archive.load  # type: ignore[assignment]
     watchdog.feed()
-    modules.load("app.startup")
-    sys.modules["app.transient"].load = modules.load  # type: ignore[attr-defined]
+    from app import memory
+
+    memory.prepare(archive)
     watchdog.feed()
-    sys.modules["app.startup"].run(slot, watchdog)
+    from app import startup
+
+    watchdog.feed()
+    startup.run(slot, watchdog)

@@ -1,25 +1,100 @@
-"""The only file that knows that RAM is short. docs/memory.md explains it."""
+"""The only file that knows that RAM is short: what stays loaded, the heap's size, the collector.
+
+docs/memory.md explains it.
+"""
 
 import asyncio
 import gc
-
-from micropython import const
 
 if False:  # types only
     from typing import Any
 
     from app.system import Hold
+    from loader import Archive
 
-# Collecting early keeps the free room in one piece.
-_COLLECT_EVERY_BYTES = const(8192)
+# The build reads these lists. Without PSRAM a module is forgotten as its import ends, unless it
+# is named here or imported at the top of one that is. One that defines an exception or has
+# variables stays too.
+ALWAYS_LOADED = (
+    "app.startup",
+    "app.web.server",
+    "app.network.manager",
+)
+STAYING_ONCE_LOADED = ()
+# Functions of those modules that stay in flash between calls. No callback may reach one.
+RARELY_CALLED = ()
+
+_IN_ALL, _IN_ONE_PIECE = 1, 2
+_PSRAM_BYTES = 1_000_000  # more free RAM than this means PSRAM
+_S3_BYTES = 220_000  # and more than this, an S3 without
+_FIRST_AREA_BYTES = 57_344
+# What the heap grows by. On the classic chip that makes 108 kB, and the network has the rest.
+_GROWTH_BYTES = 53_000
+_S3_GROWTH_BYTES = 96_000
+# Collecting early keeps the free room in one piece. With PSRAM, each collection takes longer.
+_COLLECT_EVERY_BYTES = 8192
+_ROOMY_COLLECT_EVERY_BYTES = 65_536
 
 roomy = False
 # Large jobs and long replies take it, since two at once would not fit.
 turn = asyncio.Lock()
+_archive: "Any" = None
+_anchor: object = None
+_classic = False
+
+
+def prepare(archive: "Archive") -> None:
+    """Called once, before anything large is loaded and before the radio starts."""
+    global roomy, _archive, _classic
+    free = sum(_free_ram(_IN_ALL))
+    roomy, _classic = free > _PSRAM_BYTES, free < _S3_BYTES
+    _archive = archive
+    archive.forgets = not roomy
+    resume_collecting()
+    # MicroPython keeps each name for good. Loaded job by job, they would lie all over the heap.
+    archive.load("all names")
+    if _classic:
+        _grow_by_less_than_double()
+    elif not roomy:
+        _grow(_S3_GROWTH_BYTES)
+
+
+def _free_ram(column: int) -> "list[int]":
+    """For each region of RAM, what neither the heap nor the network has taken."""
+    import esp32
+
+    return [region[column] for region in esp32.idf_heap_info(esp32.HEAP_DATA)]
+
+
+def _grow_by_less_than_double() -> None:
+    """The heap doubles if it can, so first an area that is given back takes the surplus."""
+    surplus = max(_free_ram(_IN_ONE_PIECE)) - _GROWTH_BYTES
+    blocker = bytearray(surplus * 512 // 525 if surplus >= _FIRST_AREA_BYTES else 0)
+    if abs(max(_free_ram(_IN_ONE_PIECE)) - _GROWTH_BYTES) > 2048:
+        del blocker  # It has not worked, and a heap that is too small is the worse evil.
+        gc.collect()
+    _grow(_GROWTH_BYTES - 6000)
+    blocker = bytearray()
+    gc.collect()
+
+
+def _grow(size: int) -> None:
+    """Ask for the room in one piece, and keep a scrap of it, or it would be handed back."""
+    global _anchor
+    try:
+        block = [None] * (size // 4)
+    except MemoryError:
+        return
+    # Each pop halves it where it is. `clear` would leave one block, which the collector overlooks.
+    del block[20:]
+    for _ in range(10):
+        block.pop()
+    _anchor = block
 
 
 def read_code_under(hold: "Hold") -> None:
     """From now on an import or a page reads the flash only inside `with hold:`."""
+    _archive.hold = hold
 
 
 def pause_collecting() -> None:
@@ -28,7 +103,7 @@ def pause_collecting() -> None:
 
 
 def resume_collecting() -> None:
-    gc.threshold(_COLLECT_EVERY_BYTES)
+    gc.threshold(_ROOMY_COLLECT_EVERY_BYTES if roomy else _COLLECT_EVERY_BYTES)
 
 
 def check_fits(values: "Any", changes: "Any") -> None:

@@ -14,7 +14,7 @@ SHORT_TRIAL = ("firmware/app/update/trial.py", "_TRIAL_S = const(10)", "_TRIAL_S
 
 def at_start(code):
     """Run this line before the application is built."""
-    mounted = '    sys.path.insert(0, "/m")\n'
+    mounted = '    vfs.mount(archive, "/m")\n'
     return ("firmware/loader.py", mounted, f"{mounted}    {code}\n")
 
 

@@ -5,45 +5,41 @@ import hashlib
 import io
 import json
 import re
-import struct
-import subprocess
-import sys
 import tarfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cache
 from importlib import metadata
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-import mpy_cross
 import tomllib
 
-from vacgauge import pages, routes
+from vacgauge import pages
 from vacgauge.errors import UserError
-from vacgauge.shrink import shrunk
-from vacgauge.shrink.imports import imported, module_name
-from vacgauge.shrink.library import without_unused
+from vacgauge.program import archive as slot_archive
+from vacgauge.program import code, sources
+from vacgauge.program.cache import cached
 from vacgauge.source import ROOT
 
 PRODUCT = "vacgauge"
 FORMAT = 1
 MPY_VERSION = 6
 MANIFEST = "manifest.json"
+ARCHIVE = "archive.bin"
 BLOCK_SIZE = 4096
 
+# This version can release inverted outputs and those on an expander.
+_OUTPUTS = 2
 _VERSION = re.compile(r"[0-9A-Za-z][0-9A-Za-z.+_-]{0,31}")
-_NAME = re.compile(r"[0-9A-Za-z_./-]{1,45}")
-_INDEX_ENTRY = struct.Struct("<48s4sII")
-_PRINT_SCHEMA = """
-import json, sys
-sys.path[:0] = sys.argv[1:]
-from app.settings.describe import describe
-print(json.dumps(list(describe()), separators=(",", ":")), end="")
-"""
+_TOOLS = ("bundle.py", "pages.py", "routes.py", "program/*.py", "shrink/*.*")
+_PINNED = ("microdot", "mpy-cross")
 
 
-def build(source: Path = ROOT, version: "str | None" = None) -> bytes:
-    """Build the bundle from a checkout. The same source always gives the same bytes."""
+def build(source: Path = ROOT, version: "str | None" = None, debug: bool = False) -> bytes:
+    """Build the bundle from a checkout. The same source gives the same bytes on every system.
+
+    With `debug` nothing is shrunk, so the result needs a chip with PSRAM or the virtual board.
+    """
     if not (source / "firmware" / "loader.py").is_file():
         raise UserError(
             f"{source} is not a checkout of this project: firmware/loader.py is missing"
@@ -52,47 +48,45 @@ def build(source: Path = ROOT, version: "str | None" = None) -> bytes:
         version = _default_version(source)
     if not _VERSION.fullmatch(version):
         raise UserError(f"version {version!r} must be 1 to 32 letters, digits or . + _ -")
-    files = {
-        "loader.mpy": _compile("loader.py", _loader(source), "-O3"),
-        "modules.bin": _join(_with_import_lines(modules(source), sources(source))),
-        "microdot-LICENSE.txt": _microdot_licence(),
-        "web/schema.json.gz": _gzip(_schema(source)),
-    }
-    for name, content in pages.assemble(dict(_read(source / "web", "**/*"))).items():
-        files[f"web/{name}.gz"] = _gzip(content)
-    return pack(files, version)
+    written, web = sources.as_written(source), sources.read(source / "web", "**/*")
+    inputs = [_tools(), bytes([debug]), *map(str.encode, [*written, *web])]
+    inputs += [*written.values(), *web.values()]
+    files = cached(inputs, lambda: archive(_slot_files(source, written, web, debug)))
+    return pack(unpack(files), version)
 
 
 def modules(source: Path = ROOT, users: Iterable[bytes] = ()) -> dict[str, bytes]:
-    """What modules.bin holds, by the path under which it is imported.
+    """Shrunk modules as files by their paths, for scripts that run without the loader.
 
-    Names are shortened, but for those in `users`, the source of scripts that call these modules.
+    `users` is the source of those scripts. What they import is there, and keeps its names.
     """
-    texts = sources(source)
-    found = {}
-    for name, content in texts.items():
-        if name.endswith("_viper.py"):
-            # Machine code differs by chip, so each compiles these for itself.
-            _compile(name, content, "-march=xtensawin")
-            found[name] = content
-        elif not _is_bare_package(name, content):
-            found[name.removesuffix(".py") + ".mpy"] = _compile(name, content)
-    if not users:
-        return found
-    try:
-        return shrunk(found, texts, [_loader(source), *users])
-    except ValueError as error:
-        raise UserError(f"a module in {source} cannot go into a bundle: {error}") from None
+    written, scripts = sources.as_written(source), list(users)
+
+    def make() -> bytes:
+        return archive(code.files(sources.as_shipped(source, written, whole=False), scripts))
+
+    return unpack(cached([_tools(), *map(str.encode, written), *written.values(), *scripts], make))
 
 
-def sources(source: Path = ROOT) -> dict[str, bytes]:
-    """The Python files that become modules.bin, by their path in it."""
-    core = metadata.distribution("microdot").locate_file("microdot/microdot.py")
-    texts = {"microdot.py": without_unused(Path(str(core)).read_bytes())}
-    texts |= _read(source / "firmware", "app/**/*.py")
-    texts |= _read(source / "lib", "*/**/*.py")
-    texts.pop("app/settings/describe.py", None)  # Its output ships instead, as schema.json.
-    return routes.with_table(texts)
+def served(bundle: bytes, name: str) -> bytes:
+    """A file of the pages, gzipped, as a bundle holds it."""
+    return slot_archive.member(unpack(bundle)[ARCHIVE], f"/web/{name}.gz")
+
+
+def _slot_files(
+    source: Path, written: dict[str, bytes], web: dict[str, bytes], debug: bool
+) -> dict[str, bytes]:
+    shipped = sources.as_shipped(source, written, whole=debug)
+    members = {each.name: each for each in code.members(shipped, sources.compact(written), debug)}
+    loader = members.pop(code.LOADER).content
+    texts = pages.assemble(web) | {"schema.json": sources.schema(source, written)}
+    packed = [slot_archive.Member(f"/web/{name}.gz", _gzip(text)) for name, text in texts.items()]
+    old = {member.name[1:]: member.content for member in packed}
+    return (old if b"/m/web/" not in b"".join(written.values()) else {}) | {
+        "loader.mpy": loader,
+        ARCHIVE: slot_archive.joined([*members.values(), *packed]),
+        "microdot-LICENSE.txt": _microdot_licence(),
+    }
 
 
 def pack(files: dict[str, bytes], version: str) -> bytes:
@@ -128,6 +122,7 @@ def manifest(files: dict[str, bytes], version: str, bundle_size: int) -> bytes:
         "version": version,
         "build": "",
         "mpy": MPY_VERSION,
+        "outputs": _OUTPUTS,
         "size": bundle_size,
         "flash_size": _flash_size(files, len(entries) + 256),
     }
@@ -175,82 +170,21 @@ def _default_version(source: Path) -> str:
         raise UserError(f"{project} gives no project version; pass --version") from None
 
 
-def _loader(source: Path) -> bytes:
-    return (source / "firmware" / "loader.py").read_bytes()
-
-
-def _is_bare_package(name: str, source: bytes) -> bool:
-    """A folder alone is a package, and takes less heap than one with an empty __init__."""
-    return name.endswith("/__init__.py") and bool(re.fullmatch(rb'("""[^"]*""")?\s*', source))
-
-
-def _with_import_lines(found: dict[str, bytes], texts: dict[str, bytes]) -> dict[str, bytes]:
-    """Each module after a line that names those to be loaded before it."""
-    known = {module_name(path) for path in found}
-    headed = {}
-    for path, content in found.items():
-        needed = imported(texts[path.partition(".")[0] + ".py"], known, always=True)
-        headed[path] = " ".join(needed).encode() + b"\n" + content
-    return headed
-
-
-def _join(found: dict[str, bytes]) -> bytes:
-    """The layout that firmware/loader.py reads."""
-    paths = sorted([*found, *folders(found)], key=lambda path: path.partition(".")[0])
-    index = struct.pack("<H", len(paths))
-    offset = len(index) + len(paths) * _INDEX_ENTRY.size
-    for path in paths:
-        content = found.get(path, b"")
-        stem, _, suffix = f"/{path}".encode().partition(b".")
-        index += _INDEX_ENTRY.pack(stem, suffix, offset if path in found else 0, len(content))
-        offset += len(content)
-    return index + b"".join(found.get(path, b"") for path in paths)
-
-
-def _schema(source: Path) -> bytes:
-    """The settings for the pages' forms, from the checkout being built rather than from ours."""
-    paths = [str(source / "firmware"), str(source / "lib")]
-    command = [sys.executable, "-I", "-S", "-B", "-c", _PRINT_SCHEMA, *paths]
-    result = subprocess.run(command, capture_output=True, timeout=60)
-    if result.returncode:
-        cause = result.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise UserError(f"the settings schema in {source} does not load: {cause}")
-    return result.stdout
-
-
 def _microdot_licence() -> bytes:
     notice = metadata.distribution("microdot").read_text("licenses/LICENSE")
     if not notice:
         raise UserError("the installed microdot lacks its licence notice; install it again")
-    return notice.encode()
-
-
-def _read(root: Path, pattern: str) -> Iterator[tuple[str, bytes]]:
-    for path in sorted(root.glob(pattern)):
-        name = path.relative_to(root)
-        hidden = any(part.startswith(".") for part in name.parts) or path.name.endswith("~")
-        if path.is_file() and not hidden:
-            if not _NAME.fullmatch(name.as_posix()):
-                raise UserError(f"{path}: a name in the bundle is up to 45 letters, digits or ./_-")
-            yield name.as_posix(), path.read_bytes()
+    return notice.replace("\r\n", "\n").encode()
 
 
 def _gzip(content: bytes) -> bytes:
-    packed = io.BytesIO()
-    # gzip.compress() would name the host's operating system in the header.
-    with gzip.GzipFile(fileobj=packed, mode="wb", mtime=0) as file:
-        file.write(content)
-    return packed.getvalue()
+    """Not with zlib, whose output differs between systems."""
+    return gzip.compress(content, mtime=0)
 
 
 @cache
-def _compile(name: str, source: bytes, *options: str) -> bytes:
-    """The source goes in through a pipe, so no path of the host reaches the result."""
-    command = [mpy_cross.mpy_cross, "-O2", *options, "-s", name, "-"]
-    result = subprocess.run(command, input=source, capture_output=True, timeout=60)
-    if result.returncode:
-        lines = result.stderr.decode(errors="replace").strip().splitlines()
-        line = re.search(r"line \d+", " ".join(lines))
-        where = f"{name}, {line[0]}" if line else name
-        raise UserError(f"{where}: {lines[-1] if lines else 'mpy-cross failed'}")
-    return result.stdout
+def _tools() -> bytes:
+    """All that decides what becomes of the source."""
+    paths = [path for pattern in _TOOLS for path in sorted(Path(__file__).parent.glob(pattern))]
+    versions = " ".join(map(metadata.version, _PINNED)).encode()
+    return hashlib.sha256(b"".join([versions, *map(Path.read_bytes, paths)])).digest()

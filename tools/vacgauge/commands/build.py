@@ -14,11 +14,17 @@ def command(
     version: Annotated[
         Optional[str], typer.Option(metavar="V", help="Default: the one in pyproject.toml.")
     ] = None,
+    debug: Annotated[
+        bool,
+        typer.Option(
+            "--debug", help="Shrink nothing. For the virtual board, or a chip with PSRAM."
+        ),
+    ] = False,
 ) -> None:
     """Build the firmware bundle, which /update and "vacgauge update" take."""
     from vacgauge import bundle
 
-    built = bundle.build(source or ROOT, version)
+    built = bundle.build(source or ROOT, version, debug)
     out.write_bytes(built)
     manifest = bundle.describe(built)
     print(

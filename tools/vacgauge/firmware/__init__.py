@@ -5,6 +5,7 @@ The firmware calls itself `app`, a name that users' programs have too. So here i
 """
 
 import builtins
+import os
 import sys
 from collections.abc import Sequence
 from importlib.abc import MetaPathFinder
@@ -14,10 +15,21 @@ from typing import Any
 
 from vacgauge.source import ROOT
 
+# As on littlefs, a rename replaces its target. On Windows os.rename would refuse.
+_OS = ModuleType("os")
+vars(_OS).update(vars(os), rename=os.replace)
+
+
+def _open(path: str, mode: str = "r") -> Any:
+    """Text is UTF-8 and keeps its line ends, as on the device."""
+    return open(path, mode) if "b" in mode else open(path, mode, encoding="utf-8", newline="")
+
 
 def _import(
     name: str, scope: Any = None, local: Any = None, members: Any = (), level: int = 0
 ) -> ModuleType:
+    if name == "os":
+        return _OS
     if name.partition(".")[0] == "app":
         name = f"{__name__}.{name}"
     return builtins.__import__(name, scope, local, members, level)
@@ -25,7 +37,7 @@ def _import(
 
 class _Loader(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
-        vars(module)["__builtins__"] = {**vars(builtins), "__import__": _import}
+        vars(module)["__builtins__"] = {**vars(builtins), "__import__": _import, "open": _open}
         super().exec_module(module)
 
 

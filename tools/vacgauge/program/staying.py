@@ -1,0 +1,60 @@
+"""Which modules stay in the heap once they are loaded. firmware/app/memory.py has the lists."""
+
+import ast
+import builtins
+from dataclasses import dataclass
+
+from vacgauge.program.imports import loaded_with
+from vacgauge.program.syntax import Trees, statements
+
+_MEMORY = "app.memory"
+_EXCEPTIONS = {name for name, value in vars(builtins).items() if name.endswith("Error")}
+_EXCEPTIONS |= {"Exception", "BaseException"}
+_CONTAINERS = (ast.List, ast.Dict, ast.Set)
+
+
+@dataclass(frozen=True)
+class Plan:
+    always_loaded: tuple[str, ...]
+    staying_once_loaded: tuple[str, ...]
+    rarely_called: tuple[str, ...]
+
+    def staying(self, trees: Trees) -> set[str]:
+        return set(loaded_with([*self.always_loaded, *self.staying_once_loaded], trees))
+
+
+def plan_of(trees: Trees) -> Plan:
+    lists: dict[str, tuple[str, ...]] = dict.fromkeys(
+        ("ALWAYS_LOADED", "STAYING_ONCE_LOADED", "RARELY_CALLED"), ()
+    )
+    for node in trees[_MEMORY].body if _MEMORY in trees else ():
+        if isinstance(node, ast.Assign) and (name := ast.unparse(node.targets[0])) in lists:
+            lists[name] = ast.literal_eval(node.value)
+    always, once, rare = lists.values()
+    return Plan(always, (*once, *_one_copy_only(trees)), rare)
+
+
+def _one_copy_only(trees: Trees) -> list[str]:
+    """A second copy of an exception would slip through `except`, and one of a variable be stale."""
+    classes = [
+        (name, node.name, {ast.unparse(base).rpartition(".")[2] for base in node.bases})
+        for name, tree in trees.items()
+        for node in statements(tree, into_functions=False)
+        if isinstance(node, ast.ClassDef)
+    ]
+    exceptions = set(_EXCEPTIONS)
+    while more := {kind for _, kind, bases in classes if bases & exceptions} - exceptions:
+        exceptions |= more
+    raising = {name for name, _, bases in classes if bases & exceptions}
+    return [name for name, tree in trees.items() if name in raising or _has_variables(tree)]
+
+
+def _has_variables(tree: ast.Module) -> bool:
+    return any(isinstance(node, ast.Global) for node in statements(tree)) or any(
+        isinstance(node, ast.Assign)
+        and isinstance(node.value, _CONTAINERS)
+        and isinstance(name := node.targets[0], ast.Name)
+        and name.id.islower()
+        and not name.id.startswith("__")
+        for node in tree.body
+    )
