@@ -15,9 +15,9 @@ _ARGUMENTS = {"mdc", "mdio", "reset", "power", "spi", "cs", "int", "ref_clk", "r
 class Ethernet(Addressed):
     LEASE = ("192.168.2.50", "255.255.255.0", "192.168.2.1", "192.168.2.1")
 
-    def __init__(self, radio: Radio, part: Mapping[str, Any]) -> None:
+    def __init__(self, radio: Radio) -> None:
         self._radio = radio
-        self.part = part
+        self.part: Mapping[str, Any] | None = None
         self._plugged = self._dhcp = True
         self.reset()
 

@@ -11,7 +11,9 @@ from vacgauge.sim.wiring import DAC_ADDRESSES, OUTPUTS, Contact, Dac, DisplayPin
 PHY_LAN8720, PHY_W5500 = 1, 102
 _PIN_OUT = 3
 _NO_HEADS = (None, None, None, None)
-_CO16_DISPLAY = DisplayPins(sck=11, mosi=10, cs=4, dc=0, reset=5, light=40)
+# Where the manual puts these two parts on a hand-built S3.
+_DIY_ST7789 = DisplayPins(sck=12, mosi=11, cs=10, dc=13, reset=15, light=16)
+_DIY_W5500 = {"phy_type": PHY_W5500, "spi": [40, 41, 42], "cs": 39, "int": 47}
 
 _KINCONY_CO16 = Wiring(
     sda=8,
@@ -26,7 +28,7 @@ _KINCONY_CO16 = Wiring(
     terminals=tuple(Contact(bit, low_closes=True, expander=0x22) for bit in range(16)),
     expanders={0x22: "pcf8575"},
     display="st7789",
-    display_pins=_CO16_DISPLAY,
+    display_pins=DisplayPins(sck=11, mosi=10, cs=4, dc=0, reset=5, light=40),
     other_addresses=(0x24, 0x50, 0x68),
     held_high=(9, 13, 14),
     ethernet={"phy_type": PHY_W5500, "spi": [1, 2, 41], "cs": 42, "int": 43},
@@ -135,7 +137,8 @@ def wiring_of(board: str, settings: Mapping[str, Any]) -> Wiring:
             if contact.expander is not None
         },
         display=None if display == "none" else display,
-        display_pins=_CO16_DISPLAY if display == "st7789" else None,
+        display_pins=_DIY_ST7789 if display == "st7789" else None,
+        ethernet=_DIY_W5500 if settings.get("ethernet") == "w5500" else None,
         dac=dac and Dac(dac, settings.get("analog.address") or DAC_ADDRESSES[dac]),
     )
 

@@ -69,7 +69,7 @@ class Supervisor:
         self.installation = installation.default()
         wiring = wiring_of(options.board, self.installation.settings)
         self.circuit = Circuit(self.memory, self.record, wiring)
-        self.ethernet = Ethernet(self.radio, wiring.ethernet or {})
+        self.ethernet = Ethernet(self.radio)
         self.visitors = Visitors(self.memory, self.ports, self._ifconfig)
         cleanup.callback(self.visitors.close)
         self.heads = make_heads(options, self.memory, self.clock)
@@ -162,6 +162,7 @@ class Supervisor:
         self._read_settings()
         wiring, chip = wiring_of(options.board, self.installation.settings), options.chip
         self.circuit.start(wiring, self.clock.now_us())
+        self.ethernet.part = wiring.ethernet
         self.line.uses_driver_enable = wiring.de is not None
         self.tick()
         stall_ms = options.max_stall_ms
