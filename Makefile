@@ -4,8 +4,8 @@ PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 PYTEST := $(BIN)/pytest -q
 
 .DEFAULT_GOAL := help
-.PHONY: help run flash bundle setup test test-single lint lint-pages lint-python format docs \
-	bench machine-code heap soak model power-cuts fuzz clean
+.PHONY: help run flash bundle setup test test-single test-windows test-clients lint lint-pages \
+	lint-python format docs bench machine-code heap soak boards model power-cuts fuzz clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^##@/ {print "\n" substr($$0, 5)} /^[a-z-]+:.*## / {printf "  %-13s %s\n", $$1, $$2}' Makefile
@@ -27,7 +27,13 @@ bundle: .venv/.base ## Build build/vacgauge.tar, the file that /update takes
 setup: .venv/.dev ## Install the development tools into .venv
 
 test: .venv/.dev ## Run the tests
-	$(PYTEST) -n 4 --dist loadfile --ignore host_tests/single $(ARGS)
+	$(PYTEST) -n 4 --dist loadfile $(patsubst %,--ignore host_tests/%,single windows clients) $(ARGS)
+
+test-windows: .venv/.dev ## Run the commands on Windows's Python, under Wine
+	$(PYTEST) host_tests/windows $(ARGS)
+
+test-clients: .venv/.dev build/clients/.installed ## Run published TPG clients against the board
+	$(PYTEST) host_tests/clients $(ARGS)
 
 # What depends on word size or precision runs a second time.
 SINGLE := single measure core/test_settings_file.py plant/test_without_a_board.py \
@@ -73,6 +79,9 @@ heap: .venv/.dev ## Heap and flash use, on the 32-bit build
 soak: .venv/.dev ## A million polls among writes, page loads and faults
 	$(BIN)/python -m bench.soak $(ARGS)
 
+boards: .venv/.dev ## Run every board through updates, resets and power cuts
+	ALL_BOARDS=1 $(PYTEST) host_tests/boards $(ARGS)
+
 model: .venv/.dev ## A million frames of a noisy 32-slave bus
 	BUS_MODEL_FRAMES=1000000 $(PYTEST) host_tests/bus -k model
 
@@ -100,4 +109,10 @@ fuzz: .venv/.dev ## Fuzz the framer and the two parsers for FUZZ_SECONDS each
 
 node_modules/.installed: package-lock.json
 	@npm ci --silent --no-audit --no-fund
+	@touch $@
+
+build/clients/.installed: host_tests/clients/requirements.txt
+	@echo "Installing the TPG clients into $(@D) ..."
+	@$(PYTHON) -m venv $(@D)
+	@$(@D)/bin/pip install --quiet --disable-pip-version-check --no-compile -r $<
 	@touch $@

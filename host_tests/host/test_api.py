@@ -77,5 +77,5 @@ def test_commands_that_only_talk_to_a_controller_import_no_build_tools():
     script += "import sys, vacgauge; vacgauge.connect; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     tools = {"mpy_cross", "esptool", "mpremote", "littlefs", "rattler", "microdot", "openpyxl"}
-    tools |= {"vacgauge.bundle", "vacgauge.shrink", "vacgauge.sim"}
+    tools |= {"vacgauge.bundle", "vacgauge.shrink", "vacgauge.program", "vacgauge.sim", "zopfli"}
     assert "pymodbus" in loaded and not tools.intersection(loaded)
