@@ -34,6 +34,8 @@ RELAY_SWITCHED = 40
 OUTPUT_TESTED = 41
 HEAD_SWITCHED_OFF = 42
 CODES = 48
+# The end of a warning or an error is logged under its code plus this.
+ENDED = 100
 
 NAMES = {
     SETTINGS_RESTORED: "Settings were damaged; the second copy is in use",

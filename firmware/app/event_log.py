@@ -1,7 +1,13 @@
-"""The event log in flash: a line of totals, then one line for each entry, newest first."""
+"""The event log in flash: a line of totals, then the entries, newest first.
+
+An entry is a line `operating_s code repeats detail`. If its time by the clock is known, a line
+`at TIME` stands before it, which release 1.0.0 passes over.
+"""
+
+from micropython import const
 
 from app import files
-from app.events import RESET
+from app.event_codes import RELAY_SWITCHED, RESET
 
 if False:  # types only
     from collections.abc import Iterator
@@ -9,65 +15,108 @@ if False:  # types only
 
     from app.events import Events
 
-FORMAT = 1
-MAX_ENTRIES = 40
-MAX_DETAIL = 64
-_MAGIC = b"vacgauge-events"
-_MAX_BYTES = 16384
-# A repeat of one of the newest few entries replaces it, so that a flapping fault cannot
-# push everything else out of the log.
-_MERGE_DEPTH = 4
+_MAGIC = const(b"vacgauge-events")
+_FORMAT = const(1)
+_MAX_BYTES = const(16384)
+_MAX_ENTRIES = const(40)
+_MAX_SWITCHINGS = const(10)  # among them
+_MAX_DETAIL = const(64)
+# A repeat of one of the newest few entries since the start replaces it, so that faults that flap
+# cannot push everything else out of the log. Switchings are not counted in these, nor replaced.
+_MERGE_DEPTH = const(8)
 
 
 def load(events: "Events") -> None:
-    totals = next(_lines(events), b"").split()
+    totals = next(_lines(_read(events)), b"").split()
     if len(totals) > 2 and all(total.isdigit() for total in totals[1:]):
-        events.operating_s = int(totals[2].decode())
+        events.operating_s = int(totals[2])
         for code, count in enumerate(totals[3 : 3 + len(events.counts)]):
-            events.counts[code] = min(int(count.decode()), 0xFFFF)
+            events.counts[code] = min(int(count), 0xFFFF)
 
 
 def entries(events: "Events", waiting: "list[list[Any]]") -> "Iterator[list[Any]]":
-    newest = [entry[:3] + [_one_line(entry[3])] for entry in reversed(waiting)]
-    saved = _saved(events)
-    fresh = len(newest)
-    for _, entry in zip(range(_MERGE_DEPTH), saved):
-        for repeat in newest[:fresh]:
-            if entry[1] == repeat[1] != RESET and entry[3] == repeat[3]:
-                repeat[2] += entry[2]
-                break
-        else:
-            newest.append(entry)
-    yield from newest
-    for _, entry in zip(range(MAX_ENTRIES - len(newest)), saved):
-        yield entry
+    """The file is read at once, so that a save while these are being used changes nothing."""
+    fresh = [entry[1:4] + [_one_line(entry[4]), None] for entry in sorted(waiting, reverse=True)]
+    return _timed(events, _merged(fresh, _saved(_read(events)), events.started_s))
 
 
 def save(events: "Events", waiting: "list[list[Any]]") -> None:
-    counts = " ".join(str(count) for count in events.counts)
-    content = bytearray(_MAGIC + f" {FORMAT} {events.operating_s} {counts}\n".encode())
-    for seconds, code, repeats, detail in entries(events, waiting):
+    totals = f" {_FORMAT} {events.operating_s} {' '.join(map(str, events.counts))}\n"
+    content = bytearray(_MAGIC + totals.encode())
+    for seconds, code, repeats, detail, time in entries(events, waiting):
+        if time:
+            content += f"at {time}\n".encode()
         content += f"{seconds} {code} {repeats} {detail}\n".encode()
-    files.write(events.path, content)
+    with events.system.hold:
+        files.write(events.path, content)
 
 
-def _lines(events: "Events") -> "Iterator[bytes]":
-    content = files.read(events.path, _MAX_BYTES) or b""
+def _merged(
+    fresh: "list[list[Any]]", saved: "Iterator[list[Any]]", started_s: int
+) -> "Iterator[list[Any]]":
+    recent = []
+    depth = 0
+    for entry in saved:
+        recent.append(entry)
+        if entry[1] != RELAY_SWITCHED:
+            for repeat in fresh:
+                is_same = entry[1] == repeat[1] != RESET and entry[3] == repeat[3]
+                if is_same and entry[0] >= started_s:
+                    repeat[2] += recent.pop()[2]
+                    break
+            depth += 1
+            if depth == _MERGE_DEPTH:
+                break
+    yield from fresh
+    yield from recent
+    yield from saved
+
+
+def _timed(events: "Events", merged: "Iterator[list[Any]]") -> "Iterator[list[Any]]":
+    """As many as the log holds. Once the clock is set, it dates all entries since the start."""
+    now, now_s = events.system.now(), events.operating_s
+    count = switchings = 0
+    for entry in merged:
+        if entry[1] == RELAY_SWITCHED:
+            switchings += 1
+            if switchings > _MAX_SWITCHINGS:
+                continue
+        if now and entry[0] >= events.started_s:
+            entry[4] = now - (now_s - entry[0])
+        yield entry
+        count += 1
+        if count == _MAX_ENTRIES:
+            return
+
+
+def _read(events: "Events") -> bytes:
+    with events.system.hold:
+        content = files.read(events.path, _MAX_BYTES) or b""
+    return content if content.startswith(_MAGIC) else b""
+
+
+def _lines(content: bytes) -> "Iterator[bytes]":
     start = 0
-    while content.startswith(_MAGIC) and (end := content.find(b"\n", start)) >= 0:
+    while (end := content.find(b"\n", start)) >= 0:
         yield content[start:end]
         start = end + 1
 
 
-def _saved(events: "Events") -> "Iterator[list[Any]]":
-    for line in _lines(events):
+def _saved(content: bytes) -> "Iterator[list[Any]]":
+    time = None
+    for line in _lines(content):
         try:
+            if line.startswith(b"at "):
+                time = int(line[3:])
+                continue
             seconds, code, repeats, detail = line.decode().split(" ", 3)
-            entry = [int(seconds), int(code), int(repeats), detail]
+            entry = [int(seconds), int(code), int(repeats), detail, time]
         except (ValueError, UnicodeError):
-            continue  # the line of totals, or a damaged one
-        yield entry
+            entry = []  # the line of totals, or a damaged one
+        time = None
+        if entry:
+            yield entry
 
 
 def _one_line(detail: str) -> str:
-    return " ".join(detail.split())[:MAX_DETAIL]
+    return " ".join(detail.split())[:_MAX_DETAIL]

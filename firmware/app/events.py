@@ -2,7 +2,9 @@
 
 from array import array
 
-from app.transient import borrowed
+from micropython import const
+
+from app.event_codes import CODES, ENDED, RELAY_SWITCHED
 
 if False:  # types only
     from collections.abc import Iterator
@@ -10,8 +12,7 @@ if False:  # types only
 
     from app.system import System
 
-# The codes are numbered for good; `app.event_codes` has their words.
-# Warnings: code n is bit n - 1 of `warnings`.
+# These are here only until all their users import them from app.event_codes.
 SETTINGS_RESTORED = 1
 SETTINGS_LOST = 2
 SETTINGS_NEWER = 3
@@ -19,90 +20,133 @@ ROLLBACK = 4
 WIFI_LOST = 5
 SERVICE_CRASHED = 6
 LINE_REVERTED = 7
-# Errors: code n is bit n - 17 of `errors`.
 HEAD1_FAULT = 17
 HEAD2_FAULT = 18
 CONVERTER_FAULT = 19
 TABLE_DAMAGED = 20
 SAVE_FAILED = 21
 SAMPLES_STALE = 22
-# Notices, which are only logged.
 RESET = 33
 CRASH = 34
 UPDATED = 35
 CREDENTIALS_CLEARED = 36
 FACTORY_RESET = 37
 CALIBRATED = 38
-CODES = 48
 
-MAX_WAITING = 8
-# A flapping fault must not wear the flash: a burst of writes, then one every ten minutes.
-_BURST = 12
-_SECONDS_PER_WRITE = 600
-_SAVE_TIME_EVERY_S = 3600
+_MAX_WAITING = const(12)
+# Each code may cause so many writes an hour, so that one that flaps neither wears the flash nor
+# holds up another. Beyond that, its entries go with the next regular write.
+_WRITES_PER_CODE = const(4)
+_REGULAR_WRITE_S = const(600)
+_HOUR_S = const(3600)
+_RETRY_S = const(2)
 
 
 class Events:
     """`add` and `set` are safe in callbacks; the rest is for tasks."""
 
-    def __init__(self, folder: str, system: "System") -> None:
-        self.path = folder + "/events"
-        self.warnings = 0
-        self.errors = 0
-        self.counts = array("H", bytes(2 * CODES))  # by code; they stop at 65535
-        self.operating_s = 0
-        # [operating_s, code, repeats, detail], oldest first, not yet in flash.
-        self.waiting: list[list[Any]] = []
-        self._hold = system.hold
-        self._writes_left = _BURST
-        with borrowed("app.event_log") as log:
-            log.load(self)
+    warnings = errors = 0
+    stamp = 0  # changes with the log
+    operating_s = 0
+    _write_at_s = 0  # the operating time at which a write is due; 0 if none is
 
-    def add(self, code: int, detail: str = "") -> None:
-        if self.counts[code] < 0xFFFF:
-            self.counts[code] += 1
-        for entry in self.waiting:
-            if entry[1] == code and entry[3] == detail:
-                entry[0] = self.operating_s
-                entry[2] += 1
-                return
-        if len(self.waiting) < MAX_WAITING:
-            self.waiting.append([self.operating_s, code, 1, detail])
+    def __init__(self, folder: str, system: "System") -> None:
+        from app import event_log
+
+        self.path = folder + "/events"
+        self.system = system
+        self.counts = array("H", bytes(2 * CODES))  # by code; they stop at 65535
+        self._writes = bytearray(CODES)  # that each code has caused in this hour
+        self._waiting: list[list[Any]] = []  # [stamp, operating_s, code, repeats, detail]
+        event_log.load(self)
+        # A second of its own sets this run's entries apart from those of the last.
+        self.started_s = self.operating_s = self.operating_s + 1
+
+    def holds(self, code: int) -> int:
+        """1 while that warning or error is raised, else 0."""
+        return (self.errors if code > 16 else self.warnings) >> (code - 1 & 15) & 1
 
     def set(self, code: int, active: bool, detail: str = "") -> None:
-        """Raise or clear a warning or error. It is logged when it begins."""
-        bit = 1 << ((code - 1) & 15)
-        before = self.errors if code > 16 else self.warnings
-        after = before | bit if active else before & ~bit
+        """Raise or clear a warning or an error. Its beginning and its end are logged."""
+        if self.holds(code) == bool(active):
+            return
+        bit = 1 << (code - 1 & 15)
+        raised = bit if active else 0
+        # No branch between reading the bits and writing them back: a callback could run there.
         if code > 16:
-            self.errors = after
+            self.errors = self.errors & ~bit | raised
         else:
-            self.warnings = after
-        if after > before:
-            self.add(code, detail)
+            self.warnings = self.warnings & ~bit | raised
+        self.add(code if active else code + ENDED, detail if active else "")
+
+    def add(self, code: int, detail: str = "") -> None:
+        if code < CODES and self.counts[code] < 0xFFFF:
+            self.counts[code] += 1
+        self.stamp = self.stamp + 1 & 0xFFFFFFF
+        if self._is_urgent(code) and not 0 < self._write_at_s <= self.operating_s:
+            self._write_at_s = self.operating_s
+        elif not self._write_at_s:
+            self._write_at_s = self.operating_s + _REGULAR_WRITE_S
+        try:
+            self._queue([self.stamp, self.operating_s, code, 1, detail])
+        except MemoryError:
+            pass  # It has been counted.
+
+    def _is_urgent(self, code: int) -> bool:
+        return code != RELAY_SWITCHED and self._writes[code % ENDED] < _WRITES_PER_CODE
+
+    def _queue(self, new: "list[Any]") -> None:
+        """Entries are changed in place, since a callback may do the same halfway through."""
+        spare = None
+        for entry in self._waiting:
+            if entry[2] == new[2] and entry[4] == new[4]:
+                entry[0], entry[1] = max(entry[0], new[0]), max(entry[1], new[1])
+                entry[3] += new[3]
+                return
+            if not self._is_urgent(entry[2]) and (not spare or spare[2] != RELAY_SWITCHED):
+                spare = entry
+        if len(self._waiting) < _MAX_WAITING:
+            self._waiting.append(new)
+        elif spare and new[2] != RELAY_SWITCHED:
+            spare[:] = new
 
     def entries(self) -> "Iterator[list[Any]]":
-        """[operating_s, code, repeats, detail] of each logged event, newest first."""
-        with borrowed("app.event_log") as log:
-            return log.entries(self, self.waiting)  # type: ignore[no-any-return]
+        """[operating_s, code, repeats, detail, Unix time or None] of each, newest first."""
+        from app import event_log
+
+        return event_log.entries(self, self._waiting)
+
+    def notice_clock(self) -> None:
+        """The entries since the start have a time now."""
+        self.stamp += 1
+        if not self._writes[0]:
+            self._writes[0] = 1
+            self._write_at_s = self.operating_s
 
     def count_second(self) -> None:
         self.operating_s += 1
-        if self.operating_s % _SECONDS_PER_WRITE == 0:
-            self._writes_left = min(self._writes_left + 1, _BURST)
-        if self.operating_s % _SAVE_TIME_EVERY_S == 0:
-            self.save()
+        if self.operating_s % _HOUR_S == 0:
+            self._write_at_s = self.operating_s
+            self._writes = bytearray(CODES)
 
     def save_if_due(self) -> None:
-        if self.waiting and self._writes_left:
-            self._writes_left -= 1
+        if 0 < self._write_at_s <= self.operating_s:
             self.save()
 
     def save(self) -> None:
-        saving, self.waiting = self.waiting, []
+        saving, self._waiting, self._write_at_s = self._waiting, [], 0
         try:
-            with borrowed("app.event_log") as log, self._hold:
-                log.save(self, saving)
-        except (OSError, MemoryError):
+            from app import event_log
+
+            event_log.save(self, saving)
+        except (OSError, MemoryError) as error:
             # The log is never a reason to stop measuring.
-            self.waiting = (saving + self.waiting)[:MAX_WAITING]
+            is_brief = isinstance(error, MemoryError)
+            self._write_at_s = self.operating_s + (_RETRY_S if is_brief else _REGULAR_WRITE_S)
+            saving, self._waiting = self._waiting, saving
+            for entry in saving:
+                self._queue(entry)
+            return
+        for entry in saving:
+            if self._is_urgent(entry[2]):
+                self._writes[entry[2] % ENDED] += 1

@@ -14,21 +14,27 @@ if False:  # types only
 
 def wanted(parts: "Parts", hardware: "Any") -> "list[Service]":
     """The name and the function of each. A new one goes here."""
-    controller: Any = parts.system
+    store, events, system = parts.store, parts.events, parts.system
 
-    async def wifi() -> None:
-        from app.network import manager
+    def wifi() -> "Awaitable[None]":
+        from app.network.radio import switch_on
 
-        await manager.run(controller)
+        radio = parts.wifi = switch_on(store, system)
+        return radio.run(events)
 
-    async def web() -> None:
-        from app.web import server
+    def web() -> "Awaitable[None]":
+        from app.web.server import serve
 
-        await server.serve(controller)
+        return serve(parts)
 
-    async def trial() -> None:
-        from app.update import trial
+    def pages_answer() -> "Awaitable[bool]":
+        from app.web.probe import answers
 
-        await trial.confirm(controller)
+        return answers(parts)
+
+    def trial() -> "Awaitable[None]":
+        from app.update.trial import confirm
+
+        return confirm(parts.meter, events, system, pages_answer)
 
     return [("wifi", wifi), ("web", web), ("trial", trial)]

@@ -3,8 +3,8 @@
 import ast
 from importlib import metadata
 
+from vacgauge.program.syntax import parse
 from vacgauge.shrink.library import UNUSED, without_unused
-from vacgauge.shrink.syntax import parse
 from vacgauge.source import ROOT
 
 MICRODOT = metadata.distribution("microdot").locate_file("microdot/microdot.py").read_bytes()

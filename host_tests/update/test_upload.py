@@ -129,7 +129,7 @@ def test_a_flipped_bit_is_refused_wherever_it_is_and_the_retry_needs_no_restart(
     for offset in [0, 148, 155, 257, *offsets, *seeded.sample(range(512, 900), 6), -1]:
         with pytest.raises(Refused, match=r"damaged|another product|outside|not (a |firmware)"):
             upload(board, flipped(content, offset, seeded.randrange(8)))
-    with pytest.raises(Refused, match=r"damaged in modules\.bin"):
+    with pytest.raises(Refused, match=r"damaged in archive\.bin"):
         upload(board, flipped(quick("2"), 60_000))
     with pytest.raises(Refused, match="outside its slot"):
         upload(board, renamed_behind_the_manifest())
@@ -205,7 +205,7 @@ def test_a_bundle_that_understates_its_size_cannot_leave_the_flash_full(board, m
     client(board).send("PATCH", "/api/config", {"modbus.id": 5})
     with image.mounted(board.flash) as files:
         assert files.listdir("/slot_b") == []
-        assert json.loads(image.read(files, "/data/boot")) == {"slot": "a"}
+        assert json.loads(image.read(files, "/data/boot")) == {"slot": "a", "interrupted": True}
 
 
 def test_a_build_without_ota_names_the_build_that_takes_runtime_images(make_board):

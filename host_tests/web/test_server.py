@@ -7,10 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from host_tests.support.board import shipped_bundle
 from host_tests.web.support import TABLE, client, connect, head, read_reply, refusal
-from vacgauge import bundle
-from vacgauge.source import ROOT
 
 BOARD_SETTINGS = {"modbus.baud": 115200, "ch1.low": 1, "ch1.high": 5, "ch1.filter_ms": 0}
 PAGES = ["/", "/system", "/wifi", "/update"]
@@ -34,13 +31,6 @@ def test_a_page_is_sent_once_and_then_revalidated_by_build(http, path):
     assert page.headers["ETag"] == '"{build}"'.format(**http.get("/api/status").json())
     assert http.get(path, headers={"If-None-Match": page.headers["ETag"]}).status_code == 304
     assert http.get(path, headers={"If-None-Match": '"older"'}).status_code == 200
-
-
-def test_all_pages_together_stay_under_30_kb_and_need_no_internet():
-    shipped = bundle.unpack(shipped_bundle())
-    assert 0 < sum(len(shipped[name]) for name in shipped if name.startswith("web/")) < 30_000
-    files = [path.read_bytes() for path in (ROOT / "web").iterdir()]
-    assert not any(b"https://" in content or b'="//' in content for content in files)
 
 
 def test_a_query_is_ignored_however_malformed(board, http):

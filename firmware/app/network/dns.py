@@ -8,21 +8,25 @@ from micropython import const
 _PORT = const(53)
 _HEADER = const(12)
 _MAX_BYTES = const(512)
+_SHORTAGE_MS = const(100)
 
 
 async def serve(address: str) -> None:
     sock = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
     try:
         # Bound to the access point alone, so that it never answers on the plant's network.
-        sock.bind(socket.getaddrinfo(address, _PORT)[0][-1])
+        sock.bind((address, _PORT))
         sock.setblocking(False)
+        stream = asyncio.StreamReader(sock)
         while True:
-            await asyncio.StreamReader(sock).read(0)  # returns once a query is there
             try:
+                await stream.read(0)  # returns once a query is there
                 query, peer = sock.recvfrom(_MAX_BYTES)
                 sock.sendto(answer(query, address), peer)
             except (OSError, IndexError, ValueError):
                 pass  # no question, or no way to answer it
+            except MemoryError:
+                await asyncio.sleep_ms(_SHORTAGE_MS)
     finally:
         sock.close()
 

@@ -4,89 +4,130 @@ import asyncio
 
 from micropython import const
 
-from app import events
+from app.event_codes import WIFI_LOST
 from app.network import dns
-from app.transient import borrowed
 
 if False:  # types only
     from typing import Any
 
-    from app.controller import Controller
+    from app.events import Events
+    from app.settings.store import Store
+    from app.system import System
 
-_TICK_MS = const(250)
+_TICK_MS = const(1000)
 _FIRST_RETRY_S = const(2)
 _LAST_RETRY_S = const(60)
 _FAREWELL_S = const(30)  # for a phone on the access point to read where the station is
 
 
-async def run(controller: "Controller") -> None:
-    await Wifi(controller).run()
-
-
 class Wifi:
-    def __init__(self, controller: "Controller") -> None:
-        self.controller = controller
-        with borrowed("app.boards.hardware") as hardware:
-            self.station, self.access_point = hardware.open_wlans()
-        self.ap_address = ""
-        self.trial: dict[str, Any] | None = None  # settings to try before they are kept
-        self.tried: dict[str, Any] | None = None  # how the last trial ended
-        self.error: str | None = None  # why the saved network was not joined
-        self.changed = True  # the saved settings have yet to be tried
-        self.joining = self.scanning = False
+    """`app.network.radio` starts it, and `app.network.joining` makes its attempts."""
 
-    async def run(self) -> None:
-        store = self.controller.store
-        with borrowed("app.network.radio") as radio:
-            radio.switch_on(self)
-        del radio
-        self.controller.wifi = self
-        responder = asyncio.create_task(dns.serve(self.ap_address))
-        store.watch(self._notice)
-        try:
-            await self._keep_up(responder)
-        finally:
-            store.unwatch(self._notice)
-            responder.cancel()
+    ap_address = ""
+    trial: "dict[str, Any] | None" = None  # settings to try before they are kept
+    tried: "dict[str, Any] | None" = None  # how the last trial ended
+    reach_by_s = 0  # the uptime until which a static address on trial waits to be reached
+    visited = ""  # the station's address, when a request last came to it
+    proven = ""  # the static address that is known to be reachable
+    error: "str | None" = None  # why the saved network was not joined
+    changed = True  # the saved settings have yet to be tried
+    joining = scanning = False
 
-    def _notice(self, keys: "list[str]") -> None:
-        if any(key.startswith("wifi.") and key != "wifi.hostname" for key in keys):
-            self.changed = True
+    def __init__(
+        self, station: "Any", access_point: "Any", store: "Store", system: "System"
+    ) -> None:
+        self.station = station
+        self.access_point = access_point
+        self.store = store
+        self.system = system
 
-    async def _keep_up(self, responder: "Any") -> None:
-        controller = self.controller
+    async def run(self, events: "Events") -> None:
+        responder: Any = asyncio.create_task(dns.serve(self.ap_address))
+        notice = self._notice_change
+        self.store.watch(notice)
+        self.system.radio_up = True
         pause_s = _FIRST_RETRY_S
         retry_s = farewell_s = 0
-        while not responder.done():
-            now = controller.uptime_s
-            connected = self.station.isconnected()
-            settled = connected and not (self.trial or self.changed)
-            if settled:
-                pause_s, retry_s, self.error = _FIRST_RETRY_S, now + _FIRST_RETRY_S, None
-            wanted = not settled or controller.store["ap.always"]
-            if wanted:
-                farewell_s = now + _FAREWELL_S
-            wanted = wanted or (now < farewell_s and self.has_guest())
-            if wanted != self.access_point.active():
-                self.access_point.active(wanted)
-            ssid = controller.store["wifi.ssid"]
-            if connected or not self.changed:
-                controller.events.set(events.WIFI_LOST, bool(ssid) and not connected)
-            # Each attempt scans, which disturbs whoever is using the access point.
-            retry = ssid and not connected and now >= retry_s and not self.has_guest()
-            if (self.trial or self.changed or retry) and not self.is_busy():
-                await self._join()
-                retry_s, pause_s = controller.uptime_s + pause_s, min(2 * pause_s, _LAST_RETRY_S)
-                farewell_s = controller.uptime_s + _FAREWELL_S
-            await asyncio.sleep_ms(_TICK_MS)
-        await responder
+        try:
+            while not responder.done():
+                try:
+                    now = self.system.uptime_s
+                    connected = self._follow_station(events)
+                    settled = connected and not (self.trial or self.changed)
+                    if settled:
+                        pause_s, retry_s, self.error = _FIRST_RETRY_S, now + _FIRST_RETRY_S, None
+                    needed = not settled or self.store["ap.always"] or self.is_unreached()
+                    if needed:
+                        farewell_s = now + _FAREWELL_S
+                    self._switch_access_point(needed or (now < farewell_s and self.has_guest()))
+                    # Each attempt scans, which disturbs whoever is using the access point.
+                    lost = self.store["wifi.ssid"] and not connected
+                    retry = lost and now >= retry_s and not self.has_guest()
+                    if (self.trial or self.changed or retry) and not self.is_busy():
+                        await self._join()
+                        now = self.system.uptime_s
+                        retry_s, pause_s = now + pause_s, min(2 * pause_s, _LAST_RETRY_S)
+                        farewell_s = now + _FAREWELL_S
+                        continue
+                except MemoryError:
+                    pass  # Another job has filled the heap for a moment.
+                await asyncio.sleep_ms(_TICK_MS)
+            await responder
+        finally:
+            self.system.radio_up = False
+            self.store.unwatch(notice)
+            responder.cancel()
+
+    def _notice_change(self, keys: "list[str]") -> None:
+        for key in keys:
+            if key.startswith("wifi.") and key != "wifi.hostname":
+                self.changed = True
+
+    def _follow_station(self, events: "Events") -> bool:
+        connected: bool = self.station.isconnected()
+        self.system.address = self.station.ifconfig()[0] if connected else ""
+        if connected or not self.changed:
+            events.set(WIFI_LOST, bool(self.store["wifi.ssid"]) and not connected)
+        if self.is_unreached() and self.visited == self.store["wifi.ip"]:
+            from app.network.static_address import remember
+
+            remember(self, self.visited)
+        return connected
+
+    def _switch_access_point(self, on: bool) -> None:
+        if on != self.access_point.active():
+            with self.system.hold:
+                self.access_point.active(on)
+        self.system.ap_address = self.ap_address if on else ""
 
     async def _join(self) -> None:
-        with borrowed("app.network.radio") as radio:
-            await radio.join(self)
+        self.joining = True
+        try:
+            if self.trial:
+                from app.network.trial import try_out
+
+                await try_out(self, self.trial)
+            else:
+                from app.network.joining import join_saved
+
+                await join_saved(self)
+        finally:
+            self.joining = False
+
+    def notice_visit(self, host: str, peer: str) -> None:
+        # A phone on the access point can reach the station's address, whatever that is.
+        if host == self.system.address and not self.is_guest(peer):
+            self.visited = host
+
+    def is_unreached(self) -> bool:
+        """Whether the saved address is a static one at which nobody has found us yet."""
+        return self.store["wifi.ip"] not in ("", self.proven)
+
+    def is_guest(self, peer: str) -> bool:
+        return peer.startswith(self.ap_address[: self.ap_address.rfind(".") + 1])
 
     def has_guest(self) -> bool:
         return bool(self.access_point.active() and self.access_point.isconnected())
 
     def is_busy(self) -> bool:
-        return self.scanning or self.controller.updating
+        return self.scanning or self.system.updating

@@ -18,9 +18,10 @@ from app.errors import Refusal
 from app.update import slots
 
 if False:  # types only
+    from collections.abc import Callable
     from typing import Any
 
-    from app.controller import Controller
+    from app.system import System
     from app.update.upload import Upload
 
 _RECORD = const(512)
@@ -33,9 +34,11 @@ _RESERVE_BYTES = const(32768)
 _INCOMING = const("/manifest.new")
 
 
-async def install(controller: "Controller", upload: "Upload", header: bytes) -> None:
+async def install(
+    system: "System", upload: "Upload", header: bytes, check_version: "Callable[[Any], None]"
+) -> None:
     """Fill the idle slot or raise Refusal. `header` is the record that `upload` began with."""
-    slot = slots.idle(controller)
+    slot = slots.idle(system)
     name, size = _member(header)
     if name != b"manifest.json":
         raise Refusal("this tar file is not a vacgauge bundle; 'vacgauge build' makes one")
@@ -44,24 +47,27 @@ async def install(controller: "Controller", upload: "Upload", header: bytes) -> 
             f"the bundle has too many files: its manifest is over {_MANIFEST_BYTES} bytes"
         )
     try:
-        await _receive(controller, upload, _INCOMING, size)
-        needed = _check_manifest(upload.size)
-        with controller.hold:
+        await _receive(system, upload, _INCOMING, size)
+        head = await _checked_manifest(system, upload.size)
+        check_version(head)
+        needed = head["flash_size"]
+        with system.hold:
             room = os.statvfs("/")[3] * _BLOCK + _occupied(slot) - _RESERVE_BYTES
         if needed > room:
             raise Refusal(
                 f"not enough room: the bundle needs {needed} bytes and {max(room, 0)} are free", 413
             )
-        await _empty(controller, slot)
+        slots.begin_upload(system, True)
         try:
-            await _receive_files(controller, upload, slot)
-        except Exception:
-            await _empty(controller, slot)
+            await _empty(system, slot)
+            await _receive_files(system, upload, slot)
+        except BaseException:  # which includes being cancelled
+            await _empty(system, slot)
             raise
-        with controller.hold:
+        with system.hold:
             os.rename(_INCOMING, slot + "/manifest.json")
     finally:
-        with controller.hold:
+        with system.hold:
             files.remove(_INCOMING)
 
 
@@ -94,19 +100,27 @@ def _entry(line: bytes) -> "Any":
     return json.loads(line.rstrip(b",\n")) if line.startswith(b"{") else None
 
 
-def _check_manifest(upload_size: int) -> int:
-    """Refuse what is not for this device, and return the flash that the rest will take."""
+def _manifest_line(system: "System", offset: int) -> bytes:
+    with system.hold, open(_INCOMING, "rb") as file:
+        file.seek(offset)
+        return file.readline(_LINE_BYTES)  # type: ignore[no-any-return]
+
+
+async def _checked_manifest(system: "System", upload_size: int) -> "Any":
+    """Refuse what is not for this device, and return what the manifest says of the whole."""
     try:
-        with open(_INCOMING, "rb") as file:
-            line = file.readline(_LINE_BYTES)
-            head = json.loads(line + b"]}")
-            if head["product"] != "vacgauge":
-                raise Refusal("this is a bundle for another product, not for vacgauge")
-            digest = sha256(line.replace(b'"build":"' + head["build"].encode(), b'"build":"', 1))
-            while line := file.readline(_LINE_BYTES):
-                digest.update(line)
-                if entry := _entry(line):
-                    _check_name(entry["name"].encode())
+        line = _manifest_line(system, 0)
+        head = json.loads(line + b"]}")
+        if head["product"] != "vacgauge":
+            raise Refusal("this is a bundle for another product, not for vacgauge")
+        digest = sha256(line.replace(b'"build":"' + head["build"].encode(), b'"build":"', 1))
+        offset = len(line)
+        while line := _manifest_line(system, offset):
+            offset += len(line)
+            digest.update(line)
+            if entry := _entry(line):
+                _check_name(entry["name"].encode())
+            await asyncio.sleep_ms(0)
         if hexlify(digest.digest()[:6]).decode() != head["build"]:
             raise ValueError
         if head["format"] != 1:
@@ -119,40 +133,41 @@ def _check_manifest(upload_size: int) -> int:
         if upload_size != head["size"]:
             fault = "truncated" if upload_size < head["size"] else "too long"
             raise Refusal(f"the bundle is {fault}: {upload_size} bytes instead of {head['size']}")
-        return int(head["flash_size"])
+        head["flash_size"] = int(head["flash_size"])
+        return head
     except (ValueError, KeyError, TypeError, AttributeError):
         raise Refusal("the manifest is damaged, or not that of a vacgauge bundle")
 
 
-async def _receive_files(controller: "Controller", upload: "Upload", slot: str) -> None:
-    with open(_INCOMING, "rb") as manifest:
-        manifest.readline(_LINE_BYTES)
-        while entry := _entry(manifest.readline(_LINE_BYTES)):
-            name, size = _member(bytes(await upload.read(_RECORD)))
-            _check_name(name)
-            if name != entry["name"].encode() or size != entry.get("size"):
-                raise _damaged(entry["name"])
-            path = slot + "/" + entry["name"]
-            _make_parents(controller, path)
-            if await _receive(controller, upload, path, size) != entry.get("sha256"):
-                raise _damaged(entry["name"])
+async def _receive_files(system: "System", upload: "Upload", slot: str) -> None:
+    offset = len(_manifest_line(system, 0))
+    while entry := _entry(line := _manifest_line(system, offset)):
+        offset += len(line)
+        name, size = _member(bytes(await upload.read(_RECORD)))
+        _check_name(name)
+        if name != entry["name"].encode() or size != entry.get("size"):
+            raise _damaged(entry["name"])
+        path = slot + "/" + entry["name"]
+        _make_parents(system, path)
+        if await _receive(system, upload, path, size) != entry.get("sha256"):
+            raise _damaged(entry["name"])
     await _skip_padding(upload, upload.size - upload.offset)
 
 
-async def _receive(controller: "Controller", upload: "Upload", path: str, size: int) -> str:
+async def _receive(system: "System", upload: "Upload", path: str, size: int) -> str:
     """Store the next member and return its SHA-256. The bus is served between two writes."""
     digest = sha256()
     end = upload.offset + size
-    with controller.hold:
+    with system.hold:
         file = open(path, "wb")  # noqa: SIM115
     try:
         while upload.offset < end:
             piece = await upload.read(end - upload.offset)
             digest.update(piece)
-            with controller.hold:
+            with system.hold:
                 file.write(piece)
     finally:
-        with controller.hold:
+        with system.hold:
             file.close()
     await _skip_padding(upload, -size % _RECORD)
     return hexlify(digest.digest()).decode()
@@ -165,11 +180,11 @@ async def _skip_padding(upload: "Upload", size: int) -> None:
             raise _damaged("the space between its files")
 
 
-def _make_parents(controller: "Controller", path: str) -> None:
+def _make_parents(system: "System", path: str) -> None:
     end = 0
     while (end := path.find("/", end + 1)) > 0:
-        if not files.exists(path[:end]):
-            with controller.hold:
+        with system.hold:
+            if not files.exists(path[:end]):
                 os.mkdir(path[:end])
 
 
@@ -191,11 +206,11 @@ def _occupied(slot: str) -> int:
     return sum(size for _, size in _contents(slot)) if files.exists(slot) else 0
 
 
-async def _empty(controller: "Controller", slot: str) -> None:
-    if files.exists(slot):
-        with controller.hold:
-            files.remove(slot + "/manifest.json")
-        for path, _ in _contents(slot):
-            await asyncio.sleep_ms(0)
-            with controller.hold:
-                os.remove(path)
+async def _empty(system: "System", slot: str) -> None:
+    with system.hold:
+        files.remove(slot + "/manifest.json")
+        contents = _contents(slot) if files.exists(slot) else []
+    for path, _ in contents:
+        await asyncio.sleep_ms(0)
+        with system.hold:
+            os.remove(path)

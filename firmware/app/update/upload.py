@@ -15,6 +15,7 @@ class Upload:
         self._stream = stream
         self.size = size
         self.offset = 0
+        self.broke_off = False
         self.buffer = bytearray(_BUFFER_BYTES)
 
     async def read(self, count: int) -> memoryview:
@@ -27,6 +28,7 @@ class Upload:
         while filled < count:
             received = await self._stream.readinto(view[filled:])
             if not received:
+                self.broke_off = True
                 raise Refusal(
                     f"the upload was interrupted after {self.offset + filled} of {self.size} "
                     "bytes; send it again"

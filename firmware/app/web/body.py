@@ -3,20 +3,24 @@
 MicroPython's own parser takes missing commas and 1e999, and splits an escaped emoji in two.
 """
 
+import asyncio
 import math
 import re
 
 from micropython import const
 
 from app.errors import Refusal
+from app.web.utf8 import utf8
 
 if False:  # types only
+    from collections.abc import Iterator
     from typing import Any
 
 _MAX_BYTES = const(4096)
-_MAX_FIELDS = const(100)
+_MAX_FIELDS = const(150)
 _MAX_WORD = const(32)
 _MAX_TEXT = const(256)
+_STEP_BYTES = const(256)  # parsed between two awaits
 
 
 async def read_json(request: "Any", limit: int = _MAX_BYTES) -> "dict[str, Any]":
@@ -29,27 +33,18 @@ async def read_json(request: "Any", limit: int = _MAX_BYTES) -> "dict[str, Any]"
         if not count:
             raise Refusal("the body was cut short")
         filled += count
-    return parse_json(data)
+    fields: dict[str, Any] = {}
+    for _ in _Parser(data).steps(fields):
+        await asyncio.sleep_ms(0)
+    return fields
 
 
 def parse_json(data: "bytes | bytearray") -> "dict[str, Any]":
-    parser = _Parser(data)
-    try:
-        return parser.fields()
-    except (ValueError, IndexError):
-        raise Refusal(f"the body must be one JSON object; it goes wrong at byte {parser.at}")
-
-
-def utf8(raw: "bytes | bytearray") -> str:
-    """Decode strictly: MicroPython lets surrogates and overlong forms through."""
-    text = str(raw, "utf-8")
-    # By bytes, because MicroPython keeps each character that a text is cut into for ever.
-    for at in range(len(raw) - 1):
-        pair = raw[at] << 8 | raw[at + 1]
-        is_overlong = 0xC000 <= pair < 0xC200 or 0xE000 <= pair < 0xE0A0 or 0xF000 <= pair < 0xF090
-        if is_overlong or 0xEDA0 <= pair < 0xEE00 or pair >= 0xF490:
-            raise ValueError
-    return text
+    """All at once, for a short text."""
+    fields: dict[str, Any] = {}
+    for _ in _Parser(data).steps(fields):
+        pass
+    return fields
 
 
 def _encoded(code: int) -> bytes:
@@ -60,37 +55,46 @@ def _encoded(code: int) -> bytes:
 
 
 class _Parser:
-    """Raises ValueError or IndexError with `at` near the fault."""
+    """Its private methods raise ValueError or IndexError with `_at` near the fault."""
 
     def __init__(self, data: "bytes | bytearray") -> None:
         self._data = data
-        self.at = 0
+        self._at = 0
 
-    def fields(self) -> "dict[str, Any]":
-        fields: dict[str, Any] = {}
-        self._need("{")
-        while not self._take("}"):
-            if fields:
-                self._need(",")
-            self._need('"')
-            key = self._text(None)
-            if key in fields:
-                raise Refusal(f"{key} is given twice", key=key)
-            if len(fields) == _MAX_FIELDS:
-                raise Refusal(f"the body has more than {_MAX_FIELDS} keys")
-            self._need(":")
-            if self._take("[") or self._take("{"):
-                raise Refusal(f"{key} takes a single value, not a list or an object", key=key)
-            fields[key] = self._text(key) if self._take('"') else self._word(key)
-        if bytes(self._data[self.at :]).strip():
-            raise ValueError
-        return fields
+    def steps(self, fields: "dict[str, Any]") -> "Iterator[None]":
+        """Fill `fields`, and yield now and then."""
+        paused_at = 0
+        try:
+            self._need("{")
+            while not self._take("}"):
+                if fields:
+                    self._need(",")
+                self._field(fields)
+                if self._at - paused_at > _STEP_BYTES:
+                    paused_at = self._at
+                    yield
+            if bytes(self._data[self._at :]).strip():
+                raise ValueError
+        except (ValueError, IndexError):
+            raise Refusal(f"the body must be one JSON object; it goes wrong at byte {self._at}")
+
+    def _field(self, fields: "dict[str, Any]") -> None:
+        self._need('"')
+        key = self._text(None)
+        if key in fields:
+            raise Refusal(f"{key} is given twice", key=key)
+        if len(fields) == _MAX_FIELDS:
+            raise Refusal(f"the body has more than {_MAX_FIELDS} keys")
+        self._need(":")
+        if self._take("[") or self._take("{"):
+            raise Refusal(f"{key} takes a single value, not a list or an object", key=key)
+        fields[key] = self._text(key) if self._take('"') else self._word(key)
 
     def _take(self, mark: str) -> bool:
-        while self._data[self.at] in b" \t\r\n":
-            self.at += 1
-        found = self._data[self.at] == ord(mark)
-        self.at += found
+        while self._data[self._at] in b" \t\r\n":
+            self._at += 1
+        found = self._data[self._at] == ord(mark)
+        self._at += found
         return found
 
     def _need(self, mark: str) -> None:
@@ -98,14 +102,14 @@ class _Parser:
             raise ValueError
 
     def _next(self, count: int = 1) -> str:
-        self.at += count
-        return str(self._data[self.at - count : self.at], "utf-8")
+        self._at += count
+        return str(self._data[self._at - count : self._at], "utf-8")
 
     def _word(self, key: str) -> "bool | float | None":
-        start = self.at
-        while self._data[self.at] not in b",} \t\r\n" and self.at - start <= _MAX_WORD:
-            self.at += 1
-        word = str(self._data[start : self.at], "utf-8")
+        start = self._at
+        while self._data[self._at] not in b",} \t\r\n" and self._at - start <= _MAX_WORD:
+            self._at += 1
+        word = str(self._data[start : self._at], "utf-8")
         if word in ("true", "false", "null"):
             return None if word == "null" else word == "true"
         if not re.match(r"^-?(0|[1-9]\d*)(\.\d+)?([eE][+\-]?\d+)?$", word) or "\0" in word:
@@ -117,8 +121,8 @@ class _Parser:
     def _text(self, key: "str | None") -> str:
         raw = bytearray()
         while len(raw) <= _MAX_TEXT:
-            byte = self._data[self.at]
-            self.at += 1
+            byte = self._data[self._at]
+            self._at += 1
             if byte == ord('"'):
                 return utf8(raw)
             if byte < 0x20:

@@ -4,10 +4,10 @@ import asyncio
 
 from micropython import const
 
+from app import memory
 from app.errors import Refusal
 
 if False:  # types only
-    from socket import socket
     from typing import Any
 
 SWEEP_MS = const(100)
@@ -20,9 +20,20 @@ _PATIENCE = const(50)  # for either, otherwise
 _UPLOAD_SILENCE = const(100)
 _LINGER_SILENCE = const(10)
 _HANG_UP_SILENCE = const(1)
+_TURN_WAIT = const(200)
 
 _HEAD_BYTES = const(2048)
-_HEAD_FIELDS = const(80)  # lines and cookies: each becomes several objects
+_HEAD_FIELDS = const(80)  # lines and cookies
+# The headers that are ever read. Each of the others would become several objects.
+_WANTED = (
+    b"host",
+    b"origin",
+    b"authorization",
+    b"cookie",
+    b"content-length",
+    b"transfer-encoding",
+    b"if-none-match",
+)
 _PIECE_BYTES = const(512)
 _SEGMENT_BYTES = const(1024)
 _SEGMENT_PAUSE_MS = const(20)
@@ -36,59 +47,95 @@ class Connection:
     and writes raise OSError.
     """
 
-    def __init__(self, sock: "socket") -> None:
-        self.unread = _UNKNOWN_LENGTH  # bytes of the body still to come
-        self.uploading = False  # a signed-in upload may take as long as it keeps moving
-        self._stream: Any = asyncio.StreamReader(sock)
-        self._input = self._output = b""
-        self._head_left = _HEAD_BYTES
-        self._fields_left = _HEAD_FIELDS
-        self._waiting: Any = None  # the task, while it waits for the peer
-        self._gone = False
-        self._waited = self._silent = 0
-        self._grace = _REQUEST_GRACE
-        self._silence_limit = _UPLOAD_SILENCE
+    # Set here, they take no room in each connection until they change.
+    unread = _UNKNOWN_LENGTH  # bytes of the body still to come
+    uploading = False  # a signed-in upload may take as long as it keeps moving
+    _has_turn = _gone = _long = False
+    _input = b""
+    _at = _head_bytes = _head_fields = _waited = _silent = 0
+    _grace = _REQUEST_GRACE
+    _silence_limit = _UPLOAD_SILENCE
+    _waiting: "Any" = None  # the task, while it waits for the peer or for its turn
+
+    def __init__(self, stream: "Any") -> None:
+        self._stream = stream
+        self._output = bytearray()
 
     def sweep(self, crowded: bool) -> None:
-        """Drop the peer if it has kept us waiting too long."""
+        """End a wait that has lasted too long."""
         if self._waiting:
             self._waited += 1
             self._silent += 1
             slow = self._waited > (self._grace if crowded else _PATIENCE) and not self.uploading
             if slow or self._silent > self._silence_limit:
                 self._waiting.cancel()
+                self._waiting = None
 
     async def _wait(self, operation: "Any") -> "Any":
+        """The operation's result, or 0 if it failed or `sweep` ended it."""
         if not self._gone:
             self._waiting = asyncio.current_task()
             try:
                 return await operation
-            except (OSError, asyncio.CancelledError):
+            except OSError:
+                self._gone = True
+            except asyncio.CancelledError:
+                if self._waiting:  # not by `sweep`
+                    raise
                 self._gone = True
             finally:
                 self._waiting = None
                 self._silent = 0
         return 0
 
+    def begin_body(self, length: int) -> None:
+        self.unread, self._input = length, self._input[self._at :]
+
+    async def await_small_body(self) -> None:
+        while len(self._input) < self.unread <= _PIECE_BYTES and await self._receive():
+            pass
+
+    async def take_turn(self) -> None:
+        waited, gone = self._waited, self._gone
+        self._waited = -_TURN_WAIT
+        self._gone, self._silence_limit = False, _TURN_WAIT
+        self._has_turn = await self._wait(memory.turn.acquire())
+        self._waited, self._gone, self._silence_limit = waited, gone, _UPLOAD_SILENCE
+        if not self._has_turn:
+            raise Refusal("the controller is busy with another job; try again", 503)
+
+    def give_turn(self) -> None:
+        if self._has_turn:
+            self._has_turn = False
+            memory.turn.release()
+
+    async def _receive(self) -> "bytes | None":
+        piece: bytes = await self._wait(self._stream.read(_PIECE_BYTES))
+        self._input += piece or b""
+        return piece
+
     async def readline(self) -> bytes:
-        """The next line of the head. Half a head is never taken for a request."""
+        """The next line of the head that matters. Half a head is never taken for a request."""
         while True:
-            end = self._input.find(b"\n") + 1
-            if (end or len(self._input)) > self._head_left:
+            end = self._input.find(b"\n", self._at) + 1
+            if self._head_bytes + (end or len(self._input)) - self._at > _HEAD_BYTES:
                 raise Refusal(f"the request's headers exceed {_HEAD_BYTES} bytes", 431)
-            if end:
-                line, self._input = self._input[:end], self._input[end:]
-                if self._head_left == _HEAD_BYTES and b"?" in line:  # no route takes a query
-                    line = line[: line.find(b"?")] + line[line.rfind(b" ") :]
-                self._head_left -= end
-                self._fields_left -= 1 + line.count(b";")
-                if self._fields_left < 0:
-                    raise Refusal(f"the request has more than {_HEAD_FIELDS} header fields", 431)
+            if not end:
+                self._input, self._at = self._input[self._at :], 0
+                if not await self._receive():
+                    raise OSError("gone")
+                continue
+            line, self._at = self._input[self._at : end], end
+            is_first = not self._head_bytes
+            self._head_bytes += len(line)
+            self._head_fields += 1 + line.count(b";")
+            if self._head_fields > _HEAD_FIELDS:
+                raise Refusal(f"the request has more than {_HEAD_FIELDS} header fields", 431)
+            if is_first:  # no route takes a query
+                return line[: line.find(b"?")] + line[line.rfind(b" ") :] if b"?" in line else line
+            colon = line.find(b":")
+            if colon < 0 or line[:colon].lower() in _WANTED:
                 return line
-            piece = await self._wait(self._stream.read(_PIECE_BYTES))
-            if not piece:
-                raise OSError("gone")
-            self._input += piece
 
     async def readinto(self, buffer: "bytearray | memoryview") -> int:
         """Read part of the body. Returns 0 at its end, or when no more will come."""
@@ -104,30 +151,32 @@ class Connection:
         self.unread -= count
         return count
 
-    async def awrite(self, data: bytes) -> None:
+    async def awrite(self, data: "bytes | memoryview") -> None:
         # microdot writes each header by itself; as separate segments they would wait for ACKs.
         self._output += data
         if len(self._output) >= _SEGMENT_BYTES:
+            self._long = True
             await self._flush()
             # lwIP would take six segments at once, and then lack the RAM to receive their ACKs.
             await asyncio.sleep_ms(_SEGMENT_PAUSE_MS)
 
     async def _flush(self) -> None:
         self._grace, self._waited, self.uploading = _REPLY_GRACE, 0, False
-        output, self._output = self._output, b""
+        output, self._output = self._output, bytearray()
         await self._wait(self._stream.awrite(output))
         if self._gone:
             raise OSError("gone")
 
-    async def finish(self, has_turn: bool, sized: bool) -> None:
+    async def finish(self, sized: bool) -> None:
         """Send what is left, and stay until the socket can be closed without harm."""
         await self._flush()
-        if has_turn:
+        if self._long and sized and not self.unread:
             # lwIP keeps a reply until it has arrived, closed or not. A client that knows the
-            # length hangs up when it has, and only then should the next reply begin.
-            self.unread, self._silence_limit = int(sized), _HANG_UP_SILENCE
+            # length hangs up when it has, and only then should the next long reply begin.
+            self.unread, self._silence_limit = 1, _HANG_UP_SILENCE
         else:
             # A refused body is discarded: unread, it would reset the socket and lose the reply.
+            self.give_turn()
             self._silence_limit = _LINGER_SILENCE
         waste = bytearray(min(self.unread, _SEGMENT_BYTES))
         while await self.readinto(waste):

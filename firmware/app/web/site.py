@@ -1,7 +1,7 @@
-"""From request to reply. Pages and status are served here, all others are borrowed.
+"""From request to reply.
 
-microdot parses the request and writes the reply. Its router is not used: each route would cost a
-regular expression and half a kilobyte of heap.
+microdot parses the request and writes the reply's head. Its router is not used: each route would
+cost a regular expression and half a kilobyte of heap.
 """
 
 import asyncio
@@ -11,13 +11,13 @@ from microdot import Request, Response
 from micropython import const
 
 from app.errors import Refusal
-from app.transient import borrowed
-from app.web import live
+from app.web.status import status
 
 if False:  # types only
     from typing import Any
 
-    from app.controller import Controller
+    from app.web.connection import Connection
+    from app.web.parts import Parts
 
 _MAX_LENGTH = const(1 << 29)
 # Suffixes that nobody can register, so that no web site can point such a name at us.
@@ -25,42 +25,29 @@ _LOCAL_DOMAINS = ("", "local", "lan", "home.arpa", "internal")
 
 
 class Site:
-    def __init__(self, controller: "Controller") -> None:
+    def __init__(self, parts: "Parts") -> None:
         Request.max_body_length = 0  # handlers read the body, once the password is checked
-        self._controller = controller
-        self.logins: dict[str, Any] = {}  # what app.web.auth remembers between its visits
-        self._hostname = controller.store["wifi.hostname"].lower()
-        self._uploading = False
-        # Long replies take turns: each holds borrowed code, and the network stack's scarce RAM.
-        self._turn = asyncio.Lock()
-        self._streaming: Any = None  # the client whose turn it is
+        self.parts = parts
+        self.uploader: Connection | None = None
+        # A new hostname is announced only from the next start on.
+        self._hostname = parts.store["wifi.hostname"].lower()
 
-    async def answer(self, client: "Any", peer: "tuple[str, int]") -> None:
+    async def answer(self, client: "Connection", peer: "tuple[str, int]") -> None:
+        request = None
         try:
-            await self._reply(client, peer)
+            try:
+                request = await self._read_head(client, peer)
+                reply = await self._handle(request, client)
+            except Exception as error:
+                reply = _refusal(error, request)
+            finally:
+                if self.uploader is client:
+                    self.uploader = None
+            wants_body = not request or request.method != "HEAD"
+            request = None  # or it would stay in the heap while the client takes the reply
+            await _send(reply, client, wants_body)
         finally:
-            if self._streaming is client:
-                self._streaming = None
-                self._turn.release()
-
-    async def _reply(self, client: "Any", peer: "tuple[str, int]") -> None:
-        try:
-            request = await self._read_head(client, peer)
-        except Refusal as refusal:
-            response = _refuse(refusal)
-        else:
-            response = await self._handle(request)
-            if not isinstance(response, Response):
-                response = Response(response)
-            response.is_head = request.method == "HEAD"
-        response.headers["Cache-Control"] = "no-cache"
-        response.headers["X-Content-Type-Options"] = "nosniff"
-        try:
-            await response.write(client)
-        finally:
-            if hasattr(response.body, "close"):
-                response.body.close()
-        await client.finish(self._streaming is client, "Content-Length" in response.headers)
+            client.give_turn()
 
     async def _read_head(self, client: "Any", peer: "tuple[str, int]") -> Request:
         try:
@@ -73,66 +60,90 @@ class Site:
             raise Refusal("send the body with a Content-Length, not in chunks", 411)
         if request.content_length > _MAX_LENGTH:
             raise Refusal("the body is far too large", 413)
-        client.unread = request.content_length
+        client.begin_body(request.content_length)
         return request
 
-    async def _handle(self, request: Request) -> "Any":
-        try:
-            if not self._is_ours(request.headers.get("Host") or "localhost"):
-                with borrowed("app.web.portal") as portal:
-                    return portal.redirect(request, self._controller)
-            if request.method in ("GET", "HEAD"):
-                if request.path == "/api/status":
-                    return live.status(self._controller)
-                await self._turn.acquire()
-                self._streaming = request.stream
-                if page := live.file(request, self._controller):
-                    return page
-            return await self._call(request)
-        except Refusal as refusal:
-            response = _refuse(refusal)
-            # With a challenge, a browser would cover our sign-in form with its own.
-            if refusal.status == 401 and "Origin" not in request.headers:
-                response.headers["WWW-Authenticate"] = 'Basic realm="vacgauge", charset="UTF-8"'
-            return response
-        except MemoryError:
-            return _refuse(Refusal("the controller is short of memory; try again", 503))
-        except Exception as error:
-            sys.print_exception(error)
-            return _refuse(Refusal(f"the controller could not do that: {error!r}", 500))
+    async def _handle(self, request: Request, client: "Connection") -> "Any":
+        parts = self.parts
+        name = (request.headers.get("Host") or "localhost").lower().split(":")[0].rstrip(".")
+        if not self._is_ours(name):
+            from app.web.portal import redirect
 
-    async def _call(self, request: "Any") -> "Any":
-        with borrowed("app.web.routes") as routes:
-            module_name, name, arguments, upload = routes.admit(request, self._controller)
-        del routes  # or it would stay in the heap for the whole of an upload
-        if upload:
-            if self._uploading:
-                raise Refusal("another upload is in progress", 409)
-            self._uploading = request.stream.uploading = True
-            request.headers = request.cookies = {}  # checked, and in the way
-        try:
-            with borrowed(module_name) as module:
-                return await getattr(module, name)(request, self._controller, *arguments)
-        finally:
-            if upload:
-                self._uploading = False
+            return redirect(request, parts)
+        if parts.wifi:
+            parts.wifi.notice_visit(name, request.client_addr[0])
+        reads = request.method in ("GET", "HEAD")
+        if reads and request.path == "/api/status":
+            return status(request, parts)
+        if self.uploader and not reads:
+            _refuse_second_upload(request)
+        if request.method == "POST":  # anybody may send one, and must not keep the others waiting
+            await client.await_small_body()
+        await client.take_turn()
+        if reads and not request.path.startswith(("/api/", "/metrics")):
+            from app.web.pages import page
 
-    def _is_ours(self, host: str) -> bool:
+            return page(request, parts.system)
+        return await (await _start(request, parts))
+
+    def _is_ours(self, name: str) -> bool:
         """False for a name that a web site could own: that is how DNS rebinding gets in."""
-        name = host.lower().split(":")[0].rstrip(".")
+        store = self.parts.store
+        if name.replace(".", "").isdigit() or name == "localhost" or name.startswith("["):
+            return True
         first, _, domain = name.partition(".")
-        # A new hostname is announced only from the next start on.
-        ours = self._hostname, self._controller.store["wifi.hostname"].lower()
-        return (
-            host.startswith("[")
-            or name == "localhost"
-            or name.replace(".", "").isdigit()
-            or (first in ours and domain in _LOCAL_DOMAINS)
-        )
+        ours = first in (self._hostname, store["wifi.hostname"].lower())
+        further = (store["web.names"] or "").lower().split()
+        return (ours and domain in _LOCAL_DOMAINS) or name in further or name + "." in further
 
 
-def _refuse(refusal: Refusal) -> Response:
-    reply: Any = {"error": str(refusal)}
-    if refusal.key:
-        reply["key"] = refusal.key
-    return Response(reply, refusal.status, reason="Refused")
+# Each of these two lets go of its import before the handler runs.
+def _refuse_second_upload(request: Request) -> None:
+    from app.web import dispatch
+
+    dispatch.find(request)
+
+
+def _start(request: Request, parts: "Parts") -> "Any":
+    from app.web import dispatch
+
+    return dispatch.start(request, parts)
+
+
+def _refusal(error: Exception, request: "Request | None") -> Response:
+    if isinstance(error, MemoryError):
+        error = Refusal("the controller is short of memory; try again", 503)
+    elif not isinstance(error, Refusal):
+        if not request:  # the client left in the middle of its head
+            raise error
+        sys.print_exception(error)
+        error = Refusal(f"the controller could not do that: {error!r}", 500)
+    reply: Any = {"error": str(error)}
+    if error.key:
+        reply["key"] = error.key
+    response = Response(reply, error.status, None, "Refused")
+    # With a challenge, a browser would cover our sign-in form with its own.
+    if error.status == 401 and request and "Origin" not in request.headers:
+        response.headers["WWW-Authenticate"] = 'Basic realm="vacgauge", charset="UTF-8"'
+    return response
+
+
+async def _send(reply: "Any", client: "Any", wants_body: bool) -> None:
+    response = reply if isinstance(reply, Response) else Response(reply)
+    headers, body = response.headers, response.body
+    headers["Cache-Control"] = "no-cache" if "ETag" in headers else "no-store"
+    headers["X-Content-Type-Options"] = "nosniff"
+    # The body is written here, since microdot would define a new class to do so for each reply.
+    response.is_head = True
+    pieces: Any = (body,) if isinstance(body, bytes) else body
+    try:
+        await response.write(client)
+        for piece in pieces if wants_body else ():
+            if piece:
+                await client.awrite(piece.encode() if isinstance(piece, str) else piece)
+            else:
+                await asyncio.sleep_ms(0)
+    finally:
+        if hasattr(pieces, "close"):
+            pieces.close()
+    await client.finish("Content-Length" in headers)

@@ -4,7 +4,7 @@ import ast
 from collections.abc import Iterator
 from functools import cache
 
-from vacgauge.shrink.syntax import parse
+from vacgauge.program.syntax import parse
 
 # app.web has microdot parse requests and write responses. It routes them itself, and never
 # buffers a body or passes on a query.

@@ -1,17 +1,20 @@
-"""GET /metrics, in Prometheus's text format and base units. Borrowed for the request."""
+"""GET /metrics, in Prometheus's text format and base units."""
 
 import gc
 
 from microdot import Response
 
+from app.web.route import route
 from modbus_rtu import slave
 
 if False:  # types only
     from collections.abc import Iterable, Iterator
 
-    from microdot import Request
-
-    from app.controller import Controller
+    from app.events import Events
+    from app.measure.meter import Meter
+    from app.modbus.port import Port
+    from app.settings.store import Store
+    from app.system import System
 
     # Labels and value.
     Sample = tuple[str, float | None]
@@ -27,19 +30,23 @@ _COUNTERS = (
 )
 
 
-async def metrics(request: "Request", controller: "Controller") -> Response:
+@route("GET", "/metrics")
+async def metrics(
+    store: "Store", events: "Events", system: "System", meter: "Meter", port: "Port"
+) -> Response:
     return Response(
-        _families(controller),  # type: ignore[arg-type]
+        _families(store, events, system, meter, port),  # type: ignore[arg-type]
         headers={"Content-Type": "text/plain; version=0.0.4; charset=utf-8"},
     )
 
 
-def _families(controller: "Controller") -> "Iterator[str]":
-    store, events = controller.store, controller.events
+def _families(
+    store: "Store", events: "Events", system: "System", meter: "Meter", port: "Port"
+) -> "Iterator[str]":
     # Taken together, since the client may be slow to fetch the rest.
     channels = [
         (f'channel="{number}"', channel.mbar(), channel.status, channel.volts(), channel.relay)
-        for number, channel in enumerate(controller.meter.channels, 1)
+        for number, channel in enumerate(meter.channels, 1)
     ]
     yield from _family(
         "pressure_pascals Pressure; NaN on a fault.",
@@ -71,14 +78,14 @@ def _families(controller: "Controller") -> "Iterator[str]":
     for heading, value in (
         ("active_warnings Warnings that hold now.", bin(events.warnings).count("1")),
         ("active_errors Errors that hold now.", bin(events.errors).count("1")),
-        ("uptime_seconds Time since the start.", controller.uptime_s),
+        ("uptime_seconds Time since the start.", system.uptime_s),
         ("heap_free_bytes Free heap; garbage counts as used.", gc.mem_free()),
     ):
         yield from _family(heading, [("", value)])
     for counter, heading in _COUNTERS:
-        yield from _family(heading, [("", controller.bus.slave.state[counter])])
-    version = controller.version.replace("\\", "\\\\").replace('"', '\\"')
-    labels = f'version="{version}",serial="{controller.hardware.serial}"'
+        yield from _family(heading, [("", port.slave.state[counter])])
+    version = system.version.replace("\\", "\\\\").replace('"', '\\"')
+    labels = f'version="{version}",serial="{system.serial}"'
     yield from _family("build_info Firmware version and serial number.", [(labels, 1)])
 
 

@@ -1,0 +1,1 @@
+"""The HTTP API: one file for each subject, with its routes beside its handlers."""
