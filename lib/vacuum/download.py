@@ -9,7 +9,7 @@ if False:  # types only
 
     from vacuum.table import Table
 
-_PER_STEP = 64  # rows between two yields
+_PER_STEP = 32  # rows between two yields
 
 
 def lines(table: "Table", all_rows: bool = False) -> "Iterator[str]":
@@ -28,6 +28,12 @@ def length(table: "Table", all_rows: bool = False) -> "Generator[None, None, int
     return total
 
 
+def points(table: "Table") -> "Iterator[tuple[int, str]]":
+    """Each point's signal, and its pressure in mbar as text."""
+    for signal, its_level in zip(table.signals, table.levels):
+        yield signal, f"{pressure(its_level):.6g}"
+
+
 def volts(signal: int) -> str:
     """Every microvolt, which a single-precision float would not keep."""
     size = abs(signal)
@@ -42,8 +48,7 @@ def _rows(table: "Table", all_rows: bool) -> "Iterator[tuple[int, str]]":
     if table.zero is not None and not all_rows:
         yield table.zero, "0"
     low = ""
-    for index, signal in enumerate(table.signals):
-        high = f"{pressure(table.levels[index]):.6g}"
+    for index, (signal, high) in enumerate(points(table)):
         if all_rows and index:
             yield from _between(table, index, float(low), float(high))
         yield signal, high

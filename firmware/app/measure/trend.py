@@ -1,38 +1,52 @@
-"""The last ten minutes of both channels, one value a second."""
+"""The last ten minutes of each channel, one value a second. It also has the history saved."""
 
 from array import array
+from time import ticks_diff, ticks_ms
 
 from micropython import const
 
-from app.measure.channel import FAULT
+from app import memory
 
 if False:  # types only
-    from collections.abc import Iterator
+    from typing import Any
 
-    from app.measure.channel import Channel
+    from app.system import System
 
-_SECONDS = const(600)
-_NO_VALUE = const(-0x8000)
+FAULT = const(3)
+SECONDS = const(600)
+NO_VALUE = const(-0x8000)
 _SHIFT = const(13)  # Levels in 16 bits, to 0.14 %.
 
 
 class Trend:
-    def __init__(self) -> None:
-        self._values = array("h", range(2 * _SECONDS))
-        self._next = self._count = 0
+    def __init__(self, meter: "Any" = None, system: "Any" = None) -> None:
+        self.meter = meter
+        self.system: System = system
+        # A ring, in which the channels take turns.
+        self.values = array("h", range(2 * SECONDS))
+        self.seconds = 0  # since the start
+        self.start: int | None = None  # the history's number for it, once that is known
+        self._minute = 0
+        self._saved_ms = ticks_ms()
 
-    def add(self, channels: "list[Channel]") -> None:
-        at = 2 * self._next
-        for channel in channels:
+    def add(self, keep_history: "Any" = True) -> None:
+        """Call it once a second."""
+        at = self.seconds % SECONDS * 2
+        for channel in self.meter.channels if self.meter else keep_history:
             rounded = (channel.level >> _SHIFT - 1) + 1 >> 1
-            self._values[at] = _NO_VALUE if channel.status == FAULT else rounded
+            self.values[at] = NO_VALUE if channel.status >= FAULT else rounded
             at += 1
-        self._next = (self._next + 1) % _SECONDS
-        self._count = min(self._count + 1, _SECONDS)
+        self.seconds += 1
+        minute = self.system.uptime_s // 60 if self.system else 0
+        # The interval goes on while a large job has the heap, and while seconds come in a burst
+        # after a stall. The difference is negative once the last save is a week old.
+        is_due = minute != self._minute and not 0 <= ticks_diff(ticks_ms(), self._saved_ms) < 500
+        if self.meter and keep_history and is_due and not memory.turn.locked():
+            self._minute = minute
+            try:
+                from app.measure.history import save
 
-    def values(self, index: int) -> "Iterator[int | None]":
-        """1000 * log10(mbar), oldest first; None for a fault."""
-        for second in range(self._next - self._count, self._next):
-            value = self._values[second % _SECONDS * 2 + index]
-            # 1000 * log10(2) / 512 is 9633 / 16384.
-            yield None if value == _NO_VALUE else value * 9633 + 8192 >> 14
+                save(self)
+            except (MemoryError, OSError):
+                pass  # The next minute's record covers this one too.
+            self._saved_ms = ticks_ms()

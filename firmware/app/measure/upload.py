@@ -6,6 +6,7 @@ import struct
 from micropython import const
 
 from app.errors import Refusal
+from app.measure.pacing import paced
 from app.measure.spool import Spool
 from vacuum.table_file import MAX_BYTES, TableFileError
 
@@ -39,13 +40,7 @@ async def receive(
         await _cut(stream, length, records)
         sheet = await _lay_out(records, numbers)
         records.discard()
-        steps = _interpreting(sheet, interpolation)
-        while True:
-            await asyncio.sleep_ms(0)
-            try:
-                next(steps)
-            except StopIteration as end:
-                return end.value  # type: ignore[no-any-return]
+        return await paced(_interpreting(sheet, interpolation))
     except TableFileError as error:
         raise Refusal(str(error))
     except OSError as error:
