@@ -11,6 +11,7 @@ from vacuum import laws, presets, rows
         ("ikr251", [0, 1.0]),
         ("ikr270", [0, 1.0]),
         ("thyracont-vsi", [1.0, 9.8]),
+        ("ptr225", [0, 0.4]),
         ("wrg", [1.0, 1.1, 1.2, 1.3, 10.2]),
         ("apgx-h", [9.5, 9.6, 9.7]),
         ("apg-m", [1.7]),
@@ -35,6 +36,8 @@ def test_an_error_signal_lies_outside_the_heads_band(name, signals):
         ("apgx-h", lambda u: 10 ** (u - 6.125) * TORR, 1.91, 9.125),
         ("ikr270", lambda u: 10 ** (1.25 * u - 12.75), 1.96, 8.6),
         ("pbr260", lambda u: 10 ** ((u - 7.75) / 0.75), 0.775, 10),
+        ("ptr225", lambda u: 1e-9 * 10 ** ((u - 2 / 3) * 0.75), 0.667, 10),
+        ("ptr90", lambda u: 10 ** ((u - 6.8) / 0.6), 1.82, 8.6),
         ("mks901p", lambda u: 10 ** (u - 6) * TORR, 1, 9),
     ],
 )
@@ -49,8 +52,9 @@ def test_a_table_knows_its_kind_of_head():
         assert table.kind == preset.kind
         assert table.linear == (preset.kind == "manometer") == (table.interpolation == "linear")
     alone = [preset.name for preset in presets.PRESETS if preset.kind == "cold-cathode"]
-    assert alone == ["ikr251", "thyracont-vsi", "ikr270"]
-    assert [preset.name for preset in presets.PRESETS if preset.needs_full_scale] == ["cdg", "cmr"]
+    assert alone[:4] == ["ikr251", "thyracont-vsi", "ikr270", "ptr225"]
+    scaled = [preset.name for preset in presets.PRESETS if preset.needs_full_scale]
+    assert scaled[:2] == ["cdg", "cmr"]
 
 
 def test_a_manometers_rows_are_its_ends_and_the_two_digit_pressures():

@@ -145,6 +145,9 @@ PRESETS = (
            log("mbar", 7.75, 0.75, 5e-10, 1000), (0.6, 10.5)),
     Preset("mks901p", "MKS 901P, set to Torr", COMBINED,
            log("Torr", 6, 1, 1e-5, 1500), (0.9, 10.5)),
+    Preset("ptr225", "Leybold PTR 225", COLD_CATHODE,
+           log("mbar", 38 / 3, 4 / 3, 1e-9, 0.01), (0.55, 10.5)),
+    Preset("ptr90", "Leybold PTR 90", COMBINED, log("mbar", 6.8, 0.6, 5e-9, 1000), (0.5, 9.5)),
 )
 # fmt: on
 
