@@ -1,6 +1,5 @@
 """What the parts of the running controller share. `app.assembly` fills it."""
 
-from app.events import SETTINGS_LOST, SETTINGS_NEWER, SETTINGS_RESTORED
 from app.system import System
 
 if False:  # types only
@@ -40,8 +39,40 @@ class Controller(System):
     bus: "Port"
     wifi: "Any" = None
 
-    def show_settings_warnings(self, _: object = None) -> None:
-        store, log = self.store, self.events
-        log.set(SETTINGS_RESTORED, store.damage == "restored")
-        log.set(SETTINGS_LOST, store.damage == "lost")
-        log.set(SETTINGS_NEWER, any(key in store.values for key in store.kept))
+    def adapt_hardware(self, store: "Any", hardware: "Any") -> "Any":
+        hardware.serial, hardware.reset_cause = self.serial, self.reset_cause
+        if not hasattr(hardware, "outputs"):
+            from app.boards import adc1, ads1115
+
+            hardware.outputs = [pin.value for pin in hardware.relays] + [None] * 5
+            hardware.analog, hardware.sound, hardware.tick = None, True, bool
+            if store["converter"] == "adc1":
+                old: Any = adc1.Converter(hardware.adcs)
+            else:
+                old = ads1115.Converter(hardware.i2c, store["ads1115.address"])
+            old.range_for = lambda volts: (volts,) + old.select_range(0, volts)
+            old.use_range = old.select_range
+            hardware.converter = old
+        return hardware
+
+    def adapt(self, store, events, hardware, meter, contacts, make):  # type: ignore[no-untyped-def]
+        import sys
+
+        from app.settings.gauge_table import table_of
+
+        sys.modules["app.settings.schema"] = _Schema  # type: ignore[assignment]
+
+        self.store, self.events, self.hardware, self.meter = store, events, hardware, meter
+        kind = type(meter.channels[0])
+        kind.relay = property(lambda own: contacts.closed >> meter.channels.index(own) & 1)
+        kind.table = property(lambda own: table_of(store, meter.channels.index(own)))
+        meter.trend = make(meter, self)
+        return meter.trend
+
+
+class _Schema:
+    @staticmethod
+    def find(key: str) -> "Any":
+        from app.settings.values import _rule
+
+        return [0, 0, 0, _rule(key)[1]]

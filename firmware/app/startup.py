@@ -1,59 +1,106 @@
 """Builds the controller's parts, hands each what it needs, and runs them until a restart."""
 
 import asyncio
-import gc
 import os
 
 import machine
 
-from app import event_codes, files, services
-from app.boards import hardware as board
-from app.controller import Controller
+from app import event_codes, files, memory
 from app.events import Events
 from app.measure.meter import Meter
-from app.modbus.setup import open_port
+from app.measure.trend import Trend
 from app.settings.store import Store
-from app.supervisor import keep_running, report, supervise
-from app.update import slots
+from app.supervisor import Supervisor, report
 from app.web.parts import Parts
 
-_RESET_CAUSES = {1: "power on", 2: "restart", 3: "watchdog", 4: "deep sleep", 5: "soft reset"}
+if False:  # types only
+    from app.boards.parts import Hardware
+    from app.services import Service
+    from app.settings.store import Values
+    from app.system import System
 
 
 def run(slot: str, watchdog: machine.WDT) -> None:
     """Ends only by a reset or by raising, and always with the outputs released."""
-    gc.threshold(8192)
-    manifest = slots.describe(slot)
-    serial, cause = board.serial_number(), machine.reset_cause()
-    system = Controller(slot, manifest["version"], manifest["build"], serial, cause, watchdog.feed)
-    if not files.exists(files.DATA):
-        os.mkdir(files.DATA)
-    store = system.store = Store(files.DATA, "vacgauge-" + serial[-6:], system.hold)
-    events = system.events = Events(files.DATA, system)
-    events.add(event_codes.RESET, _RESET_CAUSES.get(cause, "unknown"))
-    hardware = system.hardware = board.build(store, events, system)
-    system.show_settings_warnings()
-    store.watch(system.show_settings_warnings)
-    events.save()
-    system.feed()
-    meter = system.meter = Meter(system)
-    port, tasks = open_port(hardware, store, events, system, meter, None)
-    tasks += services.wanted(Parts(store, events, system, meter, None, meter.trend, port), hardware)
-    system.feed()
+    parts, hardware, services = _build(slot, watchdog)
+    supervisor = Supervisor(parts, hardware)
+    parts.store.watch(supervisor.show_warnings)
+    supervisor.show_warnings()
+    parts.events.save()
+    hold = parts.system.hold
     try:
-        meter.start()
-        port.start()
-        system.hold.port = port
-        for name, service in tasks:
-            asyncio.create_task(keep_running(system, name, service))
-        asyncio.run(supervise(system))
+        parts.meter.start()
+        parts.port.start()
+        hold.port = parts.port
+        for name, service in services:
+            asyncio.create_task(supervisor.keep_running(name, service))
+        asyncio.run(supervisor.run())
     except Exception as error:
-        report(system, event_codes.CRASH, "main", error)
+        report(parts.events, event_codes.CRASH, "main", error)
         raise
     finally:
-        meter.stop()
-        with system.hold:
-            port.stop()
-            system.hold.port = None
-        events.save()
+        parts.meter.stop()
+        parts.contacts.release_all()
+        with hold:
+            parts.port.stop()
+            hold.port = None
+        parts.events.save()
     machine.reset()
+
+
+def _build(slot: str, watchdog: machine.WDT) -> "tuple[Parts, Hardware, list[Service]]":
+    system = _describe_system(slot, watchdog)
+    memory.read_code_under(system.hold)
+    if not files.exists(files.DATA):
+        os.mkdir(files.DATA)
+    events = Events(files.DATA, system)
+    causes = ("unknown", "power on", "restart", "watchdog", "deep sleep", "soft reset")
+    events.add(event_codes.RESET, causes[system.reset_cause if system.reset_cause < 6 else 0])
+    store = Store(files.DATA, "vacgauge-" + system.serial[-6:], system.hold, _check_board)
+    store.events = events
+    system.feed()
+    hardware = _open_hardware(store, events, system)
+    meter = Meter(len(store.gauges), hardware.converter, hardware.measure_timer, events)
+
+    from app.modbus.setup import open_port
+    from app.services import wanted
+    from app.switching.opening import open_contacts
+
+    contacts = open_contacts(hardware, store, events, meter)
+    system.feed()
+    trend = system.adapt(store, events, hardware, meter, contacts, Trend)
+    port, services = open_port(hardware, store, events, system, meter, contacts)
+    parts = Parts(store, events, system, meter, contacts, trend, port)
+    system.feed()
+    return parts, hardware, services + wanted(parts, hardware)
+
+
+def _describe_system(slot: str, watchdog: machine.WDT) -> "System":
+    from app.boards.hardware import serial_number
+    from app.controller import Controller as System
+    from app.update.slots import describe
+
+    manifest = describe(slot)
+    version, build = manifest["version"], manifest["build"]
+    return System(slot, version, build, serial_number(), machine.reset_cause(), watchdog.feed)
+
+
+def _open_hardware(store: Store, events: Events, system: "System") -> "Hardware":
+    from app.boards.hardware import build
+
+    return system.adapt_hardware(store, build(store, events, system))
+
+
+def _check_board(store: Store, proposed: "Values", sent: "Values") -> None:
+    """Refuse what this chip cannot do, or cannot hold."""
+    if _is_about_wiring(sent):
+        from app.boards.rules import check
+
+        check(store, proposed, sent)
+    memory.check_fits(proposed, sent)
+
+
+def _is_about_wiring(sent: "Values") -> bool:
+    from app.settings.keys import any_wiring
+
+    return any_wiring(sent)

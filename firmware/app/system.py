@@ -1,5 +1,7 @@
 """The running firmware as a whole: which version it is, how it fares, and its restart."""
 
+import time
+
 if False:  # types only
     from collections.abc import Callable
     from typing import Protocol
@@ -7,6 +9,9 @@ if False:  # types only
     class Sender(Protocol):
         def hold(self) -> None: ...
         def release(self) -> None: ...
+
+
+_BOTH_HEADS_MS = 10
 
 
 class Hold:
@@ -23,10 +28,15 @@ class Hold:
             self.port.hold()
         self._depth += 1
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, kind: object = None, error: object = None, trace: object = None) -> None:
+        # Not `*_`, whose tuple could fail for lack of memory just after a save.
         self._depth -= 1
         if self.port and not self._depth:
             self.port.release()
+
+    def let_measuring_run(self) -> None:
+        """Between two steps that may each erase a block, so that no relay waits for both."""
+        time.sleep_ms(_BOTH_HEADS_MS)
 
 
 class System:
@@ -50,7 +60,7 @@ class System:
         self.clock_offset: int | None = None  # Unix time at the start, once a browser has told it
         self.crashes = 0  # of services
         self.serving = self.radio_up = False
-        self.address = self.ap_address = self.lan_address = ""
+        self.address = self.ap_address = self.lan_address = self.lan_state = ""
         self.web_locked = False  # the PLC has shut out changes from the web
         self.updating = False  # an update is arriving
         self.restart_wanted = False

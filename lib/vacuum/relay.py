@@ -16,7 +16,8 @@ class RelayRule:
     def __init__(self) -> None:
         self.closed = False
         self._held_ms = -1
-        self._sign = self._close_at = self._release_at = 0
+        # 1 if it closes below its limits, -1 if above them, and 0 if it never does.
+        self.sign = self._close_at = self._release_at = 0
 
     def configure(self, mode: str, first: "float | None", second: "float | None") -> None:
         """Take two limits in mbar, in either order. Only a change of mode releases by itself."""
@@ -25,14 +26,19 @@ class RelayRule:
         levels = [sign * level.from_mbar(limit) for limit in (first, second) if limit]
         if not levels:
             sign = 0
-        if sign != self._sign:
+        if sign != self.sign:
             self.release()
-        self._sign = sign
+        self.sign = sign
         if sign:
             close_at, release_at = min(levels), max(levels)
             if close_at == release_at:
                 release_at += sign * level.from_mbar(1 + sign / 10)
             self._close_at, self._release_at = close_at + _ROUNDING, release_at - _ROUNDING
+
+    def take_over(self, other: "RelayRule") -> None:
+        """Go on where a rule with other limits left off, unless that had another mode."""
+        if other.sign == self.sign:
+            self.closed, self._held_ms = other.closed, other._held_ms
 
     def release(self) -> None:
         self.closed = False
@@ -40,8 +46,8 @@ class RelayRule:
 
     def update(self, reading: int, elapsed_ms: int) -> None:
         """Take the level of a good reading. Allocates nothing."""
-        reading *= self._sign
-        if not self._sign or reading >= self._release_at:
+        reading *= self.sign
+        if not self.sign or reading >= self._release_at:
             self.release()
         elif reading > self._close_at:
             self._held_ms = -1

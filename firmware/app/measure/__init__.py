@@ -1,1 +1,1 @@
-"""From the converter to the relays: head -> converter -> channel -> relay."""
+"""From the converter to a reading: head -> converter -> channel -> reading."""

@@ -1,124 +1,151 @@
-"""Calibration from the live signal, for the page and for Modbus alike. Borrowed.
+"""Calibration from the live signal, for the page and for Modbus alike.
 
-Calibrated volts = head volts * gain + offset. Each action moves that line so that the present
-signal reads as it should, and leaves the far end of the range where it was.
+Calibrated volts = head volts * gain + offset. `app.measure.correction` works those two out.
 """
 
 import asyncio
 
-from micropython import const
-
-from app import events
 from app.errors import Refusal
+from app.event_codes import CALIBRATED
 from app.measure import calibration_reasons as reasons
-from app.measure.channel import FAULT
+from app.measure.reading import FAULT
+from vacuum import units
 
 if False:  # types only
-    from app.controller import Controller
+    from app.events import Events
     from app.measure.channel import Channel
-    from vacuum.table import Table
+    from app.settings.gauge import Gauge
+    from app.settings.store import Store, Values
 
-_ATMOSPHERE_MBAR = 1013.25
-_NEAR_ATMOSPHERE_MBAR = const(900)
-_BLOCKS = const(4)
-_SAMPLES_IN_BLOCK = const(12)
-_SAMPLE_MS = const(20)
+_ACTIONS = ("minimum", "maximum", "reference", "factory", "divider")
+_BLOCKS = 4
+_SAMPLES_IN_BLOCK = 12
+_SAMPLE_MS = 20
 # As shares of the gauge's signal span.
-_NOISE, _DRIFT = 0.005, 0.0005
-# A head with its own electronics is off by a little; a bare sensor may be off by a lot.
-_SHIFT, _BARE_SHIFT = 0.05, 0.35
-_OPEN_LEAD_MICROVOLTS = const(3000)
-
-
-class CalibrationRefusal(Refusal):
-    def __init__(self, reason: int, message: str) -> None:
-        super().__init__(message, 400 if reason == reasons.BAD_REQUEST else 409)
-        self.reason = reason
+_NOISE = 0.005
+_DRIFT = 0.0005
+_OPEN_LEAD_MICROVOLTS = 3000
+_FULL_SIGNAL_MICROVOLTS = 10_000_000
 
 
 async def calibrate(
-    controller: "Controller", index: int, action: str, reference_mbar: "float | None" = None
+    channel: "Channel",
+    index: int,
+    store: "Store",
+    events: "Events",
+    action: object,
+    reference: object = None,
 ) -> "dict[str, float | None]":
-    """Do "minimum", "maximum", "reference" or "factory". Raises CalibrationRefusal or OSError."""
-    store, prefix = controller.store, f"ch{index + 1}."
-    channel = controller.meter.channels[index]
+    """`reference` is the true pressure; or, to set the divider, the head's volts by a meter."""
     if channel.calibrating:
-        raise CalibrationRefusal(reasons.BUSY, "This channel is already being calibrated")
+        raise _refusal(reasons.BUSY, "This channel is already being calibrated")
+    if action not in _ACTIONS:
+        raise _refusal(reasons.BAD_REQUEST, "The action must be one of " + ", ".join(_ACTIONS))
+    prefix = f"ch{index + 1}."
     gain, offset, volts = 1.0, 0.0, channel.volts()
-    if action != "factory":
-        table = channel.table
-        if not table:
-            raise CalibrationRefusal(reasons.NO_SIGNAL, "Choose a gauge for this channel first")
-        target = _target(table, action, reference_mbar, store[prefix + "gas_factor"])
-        before = _constants(channel)
-        channel.calibrating = True
-        try:
-            signal = await _steady_signal(channel, table)
-        finally:
-            channel.calibrating = False
-        if _constants(channel) != before:
-            raise CalibrationRefusal(reasons.CHANGED, "The settings changed meanwhile; try again")
-        old = store[prefix + "cal_gain"], store[prefix + "cal_offset"] * 1e6
-        gain, offset = _fit(table, signal, target, *old)
-        volts = round(signal / 1e6, 5)
-    gain, offset = round(gain, 6), round(offset / 1e6, 6)
-    if store.update({prefix + "cal_gain": gain, prefix + "cal_offset": offset}):
-        controller.events.add(events.CALIBRATED, f"channel {index + 1}, {action}")
-    return {"gain": gain, "offset": offset, "volts": volts}
+    changes: Values = {}
+    channel.calibrating = True
+    try:
+        if action == "divider":
+            volts = _meter_volts(reference)
+            signal = await _steady_signal(channel, store, prefix, None)
+            changes[prefix + "divider"] = _divider(store[prefix + "divider"], signal, volts)
+        elif action != "factory":
+            gain, offset, volts = await _correct(channel, store, prefix, str(action), reference)
+        changes[prefix + "cal_gain"], changes[prefix + "cal_offset"] = gain, offset
+        if store.update(changes):
+            events.add(CALIBRATED, f"channel {index + 1}, {action}")
+    finally:
+        channel.calibrating = False
+    return {"gain": gain, "offset": offset, "volts": volts, "divider": store[prefix + "divider"]}
 
 
-def _constants(channel: "Channel") -> "tuple[object, ...]":
-    return channel.table, channel.divider, channel.gain, channel.offset, channel.gas
+def _refusal(reason: int, message: str) -> Refusal:
+    return Refusal(message, 400 if reason == reasons.BAD_REQUEST else 409, None, reason)
 
 
-def _ends(table: "Table") -> "tuple[int, int]":
-    """The signals at full vacuum and at the top of the range."""
-    return table.signals[0] if table.zero is None else table.zero, table.signals[-1]
+async def _correct(
+    channel: "Channel", store: "Store", prefix: str, action: str, reference: object
+) -> "tuple[float, float, float]":
+    """The new gain and offset, and the volts that they were worked out from."""
+    from app.measure import correction
 
-
-def _target(table: "Table", action: str, mbar: "float | None", gas_factor: float) -> float:
-    """The signal that the head should be giving now."""
-    lowest, highest = table.range()
+    gauge = channel.scale.gauge
+    if not gauge:
+        raise _refusal(reasons.NO_SIGNAL, "Choose a gauge for this channel first")
     if action == "minimum":
-        return _ends(table)[0]
-    if action == "maximum":
-        if highest < _NEAR_ATMOSPHERE_MBAR:
-            raise CalibrationRefusal(
-                reasons.OUT_OF_RANGE,
-                f"This gauge ends at {highest:g} mbar, below atmosphere; match a reference instead",
-            )
-        return table.volts_at(_ATMOSPHERE_MBAR) * 1e6
-    if action != "reference":
-        raise CalibrationRefusal(
-            reasons.BAD_REQUEST, "The action must be minimum, maximum, reference or factory"
-        )
-    if mbar is None or type(mbar) not in (int, float):
-        raise CalibrationRefusal(reasons.BAD_REQUEST, "The reference must be a pressure in mbar")
-    lowest, highest = lowest * gas_factor, highest * gas_factor
+        target: float = correction.ends(gauge)[0]
+    elif action == "maximum":
+        target = correction.signal_at_atmosphere(gauge)
+    else:
+        target = correction.signal_at(gauge, _indicated(gauge, reference, store, prefix))
+    signal = await _steady_signal(channel, store, prefix, gauge)
+    old = store[prefix + "cal_gain"], store[prefix + "cal_offset"] * 1e6
+    gain, offset = correction.fit(gauge, signal, target, old, action == "reference")
+    return round(gain, 6), round(offset / 1e6, 6), round(signal / 1e6, 5)
+
+
+def _indicated(gauge: "Gauge", reference: object, store: "Store", prefix: str) -> float:
+    """What the head should indicate at the reference, in mbar. Refusals use the unit given."""
+    number, unit = reference, "mbar"
+    if isinstance(reference, str):
+        try:
+            number, unit = units.parse(reference)
+        except ValueError:
+            pass
+    if isinstance(number, bool) or not isinstance(number, (int, float)):
+        raise _refusal(reasons.BAD_REQUEST, "The reference must be a pressure")
+    factor: float = store[prefix + "gas_factor"]
+    lowest, highest = (units.from_mbar(end * factor, unit) for end in gauge.range())
     # A single-precision reference at an end of the range may be just beyond it.
-    if not lowest * 0.99999 <= mbar <= highest * 1.00001:
-        raise CalibrationRefusal(
-            reasons.OUT_OF_RANGE, f"The reference must be from {lowest:g} to {highest:g} mbar"
+    if not lowest * 0.99999 <= number <= highest * 1.00001:
+        raise _refusal(
+            reasons.OUT_OF_RANGE, f"The reference must be from {lowest:g} to {highest:g} {unit}"
         )
-    return table.volts_at(mbar / gas_factor) * 1e6
+    return units.to_mbar(number, unit) / factor
 
 
-async def _steady_signal(channel: "Channel", table: "Table") -> float:
-    """The mean of one second of the unfiltered signal."""
+def _meter_volts(reference: object) -> float:
+    if isinstance(reference, bool) or not isinstance(reference, (int, float)):
+        raise _refusal(reasons.BAD_REQUEST, "The meter's reading must be a number of volts")
+    if not 1 <= reference <= 15:
+        raise _refusal(reasons.OUT_OF_RANGE, "The meter's reading must be from 1 to 15 V")
+    return reference
+
+
+def _divider(divider: float, signal: float, volts: float) -> float:
+    if not volts / 2 <= signal / 1e6 <= volts * 2:
+        raise _refusal(
+            reasons.IMPLAUSIBLE,
+            f"The input reads {signal / 1e6:.3f} V, which is too far from {volts:g} V. "
+            "Check the terminal, and the meter's range",
+        )
+    return round(divider * volts * 1e6 / signal, 4)
+
+
+async def _steady_signal(
+    channel: "Channel", store: "Store", prefix: str, gauge: "Gauge | None"
+) -> float:
+    """The mean of one second of the unfiltered signal. Without `gauge`, any signal will do."""
+    before = _constants(channel, store, prefix)
     signals = []
     for _ in range(_BLOCKS * _SAMPLES_IN_BLOCK):
         await asyncio.sleep_ms(_SAMPLE_MS)
-        _require_signal(channel, table)
+        if not _has_signal(channel, gauge):
+            raise _refusal(
+                reasons.NO_SIGNAL, "The head gives no valid signal; check its cable and supply"
+            )
         signals.append(channel.signal)
+    if _constants(channel, store, prefix) != before:
+        raise _refusal(reasons.CHANGED, "The settings changed meanwhile; try again")
     means = [
         sum(signals[start : start + _SAMPLES_IN_BLOCK]) / _SAMPLES_IN_BLOCK
         for start in range(0, len(signals), _SAMPLES_IN_BLOCK)
     ]
-    vacuum, top = _ends(table)
-    span = abs(top - vacuum)
-    noise, drift = max(signals) - min(signals), max(means) - min(means)
-    if noise > span * _NOISE + 20 * channel.step or drift > span * _DRIFT + 3 * channel.step:
-        raise CalibrationRefusal(
+    span = abs(gauge.signals[-1] - gauge.signals[0]) if gauge else _FULL_SIGNAL_MICROVOLTS
+    noise, drift, step = max(signals) - min(signals), max(means) - min(means), channel.scale.step
+    if noise > span * _NOISE + 20 * step or drift > span * _DRIFT + 3 * step:
+        raise _refusal(
             reasons.UNSTEADY,
             f"The signal is unsteady: it moved by {noise / 1000:.1f} mV in a second. "
             "Wait until the pressure has settled",
@@ -126,41 +153,16 @@ async def _steady_signal(channel: "Channel", table: "Table") -> float:
     return sum(means) / _BLOCKS
 
 
-def _require_signal(channel: "Channel", table: "Table") -> None:
-    if channel.status != FAULT:
-        return
-    # An uncalibrated bare sensor may be so far off that it counts as a fault.
-    bare = not table.alive and channel.input is not None
-    readable = channel.readable[0] < channel.signal < channel.readable[1]
-    if not (bare and readable and abs(channel.signal) > _OPEN_LEAD_MICROVOLTS):
-        raise CalibrationRefusal(
-            reasons.NO_SIGNAL, "The head gives no valid signal; check its cable and supply"
-        )
+def _constants(channel: "Channel", store: "Store", prefix: str) -> "tuple[object, ...]":
+    scale = channel.scale
+    return scale.gauge, scale.divider, scale.gain, scale.offset, store[prefix + "gas_factor"]
 
 
-def _fit(
-    table: "Table", signal: float, target: float, gain: float, offset: float
-) -> "tuple[float, float]":
-    """The new gain and offset."""
-    vacuum, top = _ends(table)
-    span = top - vacuum
-    if table.linear and target == vacuum:
-        offset = target - signal * gain  # A manometer's zero drifts; its span does not.
-    else:
-        fixed = vacuum if table.linear or (target - vacuum) / span > 0.5 else top
-        distance = signal - (fixed - offset) / gain
-        gain = (target - fixed) / distance if distance else 0
-        offset = target - signal * gain
-    # Judged against the factory line, so that small steps cannot add up to a large error.
-    allowed = abs(span) * (_SHIFT if table.alive else _BARE_SHIFT)
-    if (
-        gain <= 0
-        or abs(offset) > 5e6
-        or any(abs((end - offset) / gain - end) > allowed for end in (vacuum, top))
-    ):
-        raise CalibrationRefusal(
-            reasons.IMPLAUSIBLE,
-            f"The head gives {signal / 1e6:.3f} V where about {target / 1e6:.3f} V is expected. "
-            "Check the pressure, the gauge type and the divider",
-        )
-    return gain, offset
+def _has_signal(channel: "Channel", gauge: "Gauge | None") -> bool:
+    if channel.status < FAULT:
+        return True
+    # An uncalibrated bare sensor, or a wrong divider, may be so far off that it counts as a fault.
+    if channel.input is None or (gauge and (gauge.alive or channel.veto)):
+        return False
+    floor, ceiling = channel.scale.readable
+    return floor < channel.signal < ceiling and abs(channel.signal) > _OPEN_LEAD_MICROVOLTS

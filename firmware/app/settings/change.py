@@ -1,51 +1,106 @@
-"""Works out all that follows from a change whose values have each been checked."""
+"""One change of settings, from the values that were sent to the save."""
 
-from app.measure.gauge import snap_limits
-from app.transient import borrowed
+import asyncio
+
+from app.errors import Refusal
+from app.settings.keys import CHANNELS
+from vacuum.steps import finish
 
 if False:  # types only
+    from collections.abc import Generator
     from typing import Any
 
-    from app.settings.store import Store
+    from app.settings.gauge import Gauge, Gauges
+    from app.settings.store import Store, Values
 
-_LINE = ("modbus.baud", "modbus.parity", "modbus.stop_bits", "modbus.map")
-
-
-def resolve(store: "Store", changes: "dict[str, Any]") -> "dict[str, Any]":
-    """The keys that would change, with their new values. Raises Refusal."""
-    proposed = dict(store.values)
-    proposed.update(changes)
-    for channel in ("ch1.", "ch2."):
-        if any(key.startswith(channel) for key in changes):
-            _follow_gauge(store, proposed, changes, channel)
-    if any(key.startswith("pins.") or key == "converter" for key in changes):
-        with borrowed("app.settings.conflicts") as conflicts:
-            conflicts.check_pins(proposed, changes)
-    if any(key.startswith("wifi.") for key in changes):
-        with borrowed("app.settings.conflicts") as conflicts:
-            conflicts.check_static_address(proposed)
-    if "modbus.fallback" not in changes and any(proposed[key] != store[key] for key in _LINE):
-        # A deliberate change ends the trial of line settings, which would otherwise undo it.
-        proposed["modbus.fallback"] = ""
-    return {
-        key: value
-        for key, value in proposed.items()
-        if value != store[key] or (key in changes and key in store.kept)
-    }
+_VALUES_IN_A_STEP = 8
 
 
-def snap(values: "dict[str, Any]", channel: str, folder: str) -> None:
-    high, low = channel + "high", channel + "low"
-    limits = [values[high], values[low]]
-    values[high], values[low] = snap_limits(lambda key: values[key], channel, folder, limits)
+class Change:
+    """Each step imports its own code, so that the heap holds one at a time."""
 
+    def __init__(self, store: "Store", sent: "Values", internal: bool, exact: bool = False) -> None:
+        self._store = store
+        self._sent = sent
+        self._internal = internal
+        self._exact = exact
+        self._checked: Values = {}
+        self._gauges: Gauges = list(store.gauges)
 
-def _follow_gauge(
-    store: "Store", proposed: "dict[str, Any]", changes: "dict[str, Any]", channel: str
-) -> None:
-    if any(proposed[channel + name] != store[channel + name] for name in ("gauge", "table")):
-        # A calibration belongs to the curve that it was made with.
-        for key, factory in ((channel + "cal_offset", 0.0), (channel + "cal_gain", 1.0)):
-            if key not in changes:
-                proposed[key] = factory
-    snap(proposed, channel, store.folder)
+    async def apply_in_steps(self) -> "list[str]":
+        for steps in (self._check_values(), self._build_gauges()):
+            for _ in steps:
+                await asyncio.sleep(0)
+        return self.apply()
+
+    def apply(self) -> "list[str]":
+        changes = self.resolve()
+        # A head that was switched off for its safety comes on again only if someone says so.
+        commands = [] if self._exact else [key for key in self._sent if key.endswith(".enable")]
+        from app.settings.saving import save
+
+        return save(self._store, changes, self._gauges, commands)
+
+    def resolve(self) -> "Values":
+        """The keys that would change, with their new values, as the store stands now."""
+        if not self._checked:
+            finish(self._check_values())
+        finish(self._build_gauges())  # Nothing is left to do, unless another change came between.
+        store = self._store
+        proposed = store.values
+        proposed.update(self._checked)
+        self._add_consequences(proposed)
+        self._check_conflicts(proposed)
+        if store.rule:
+            store.rule(store, proposed, self._checked)
+        return {
+            key: value
+            for key, value in proposed.items()
+            if value != store[key] or (key in self._checked and key in store.kept)
+        }
+
+    def _get(self, key: str) -> "Any":
+        return self._checked[key] if key in self._checked else self._store[key]
+
+    def _check_values(self) -> "Generator[None, None, None]":
+        from app.settings.values import accept
+
+        for key, value in self._sent.items():
+            value = accept(key, value, self._internal)
+            if isinstance(value, str) and key.endswith((".full_scale", ".crossover")):
+                from vacuum.units import parse_mbar
+
+                value = parse_mbar(value)
+            self._checked[key] = value
+            if not len(self._checked) % _VALUES_IN_A_STEP:
+                yield
+
+    def _build_gauges(self) -> "Generator[None, None, None]":
+        from app.settings.gauge_table import build_gauge, source_of
+
+        for index, prefix in enumerate(CHANNELS):
+            source = source_of(self._get, prefix)
+            known: list[Gauge | None] = self._gauges + self._store.gauges
+            alike = [gauge for gauge in known if gauge and gauge.source == source]
+            try:
+                yield
+                self._gauges[index] = (
+                    alike[0]
+                    if alike
+                    else (yield from build_gauge(source, prefix, self._store.folder))
+                )
+            except Refusal:
+                # A table that was damaged before stands in the way of no other change.
+                if source != source_of(self._store.held.get, prefix):
+                    raise
+                self._gauges[index] = None
+
+    def _add_consequences(self, proposed: "Values") -> None:
+        from app.settings.consequences import add_consequences
+
+        add_consequences(self._store, proposed, self._checked, self._gauges, self._exact)
+
+    def _check_conflicts(self, proposed: "Values") -> None:
+        from app.settings.conflicts import check
+
+        check(proposed, self._checked, self._gauges, self._exact)

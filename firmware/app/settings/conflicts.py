@@ -1,34 +1,55 @@
 """Settings that are each valid, but not together."""
 
 from app.errors import Refusal
-from app.settings.address import octets
+from app.settings.keys import CHANNELS
 
 if False:  # types only
-    from typing import Any
+    from app.settings.gauge import Gauges
+    from app.settings.store import Values
+
+_KEY_CHARACTERS = 64
 
 
-def check_pins(values: "dict[str, Any]", changes: "dict[str, Any]") -> None:
-    idle = ("pins.sda", "pins.scl") if values["converter"] == "adc1" else ("pins.adc1", "pins.adc2")
-    users: dict[int, str] = {}
-    # Changed keys come last, so that the refusal names one of them.
-    for key in sorted(values, key=lambda key: key in changes):
-        pin = values[key]
-        if key.startswith("pins.") and key not in idle and pin is not None:
-            if pin in users:
-                raise Refusal(f"{key} accepts a free pin: {users[pin]} has {pin}", key=key)
-            users[pin] = key
+def check(values: "Values", sent: "Values", gauges: "Gauges", exact: bool) -> None:
+    for prefix in CHANNELS:
+        _check_order(values, sent, prefix + "fault_below", prefix + "fault_above")
+    if all(values[prefix + "enable"] == "auto" for prefix in CHANNELS):
+        key = next((key for key in sent if key.endswith(".enable")), None)
+        if key:
+            raise Refusal(f"{key} cannot be auto: each head would wait for the other", key=key)
+    if sent.get("combined.crossover") and not exact:
+        _check_crossover(values["combined.crossover"], gauges)
+    password = sent.get("wifi.password", "")
+    if len(password) == _KEY_CHARACTERS and password.lower().strip("0123456789abcdef"):
+        raise Refusal(
+            "wifi.password accepts 8 to 63 characters, or a key of 64 hex digits",
+            key="wifi.password",
+        )
+    for prefix in ("wifi.", "ethernet."):
+        if any(key.startswith(prefix) for key in sent):
+            from app.settings.address import check_static_address
+
+            check_static_address(values, prefix)
 
 
-def check_static_address(values: "dict[str, Any]") -> None:
-    mask = octets(values["wifi.netmask"])
-    bits = "".join(f"{octet:08b}" for octet in mask)
-    if "01" in bits or not 1 <= bits.count("1") <= 30:
-        raise Refusal("wifi.netmask accepts a mask such as 255.255.255.0", key="wifi.netmask")
-    address, gateway = octets(values["wifi.ip"]), octets(values["wifi.gateway"])
-    if not address:
+def _check_order(values: "Values", sent: "Values", lower: str, higher: str) -> None:
+    if None in (values[lower], values[higher]) or values[lower] < values[higher]:
         return
-    host = [octet & ~part for octet, part in zip(address, mask)]
-    if not any(host) or host == [255 - part for part in mask] or not 0 < address[0] < 224:
-        raise Refusal("wifi.ip accepts the address of one host", key="wifi.ip")
-    if any((ours ^ theirs) & part for ours, theirs, part in zip(address, gateway, mask)):
-        raise Refusal("wifi.gateway accepts an address in wifi.ip's subnet", key="wifi.gateway")
+    if lower in sent:
+        raise Refusal(f"{lower} accepts less than {higher}", key=lower)
+    if higher in sent:
+        raise Refusal(f"{higher} accepts more than {lower}", key=higher)
+
+
+def _check_crossover(mbar: float, gauges: "Gauges") -> None:
+    ranges = [gauge.range() for gauge in gauges if gauge]
+    if len(ranges) < len(gauges):
+        return
+    key = "combined.crossover"
+    lowest, highest = max(low for low, _ in ranges), min(high for _, high in ranges)
+    if lowest >= highest:
+        raise Refusal(f"{key} needs two gauges whose ranges overlap", key=key)
+    if not lowest <= mbar <= highest:
+        raise Refusal(
+            f"{key} accepts what both gauges can read, {lowest:g} to {highest:g} mbar", key=key
+        )

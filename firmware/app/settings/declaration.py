@@ -1,4 +1,4 @@
-"""How a setting is declared. This runs in the build; the device gets `keys` and `kinds`."""
+"""How a setting is declared. This runs in the build; the device gets `key_lists` and `kinds`."""
 
 if False:  # types only
     from collections.abc import Iterable
@@ -104,11 +104,12 @@ class Setting:
     def numbered(self, number: int) -> "Setting":
         """A copy with this number in place of each #."""
         copy = Setting(self.key, self.label, self.kind, self.default)
-        copy.unit, copy.hint, copy.group = self.unit, self.hint, self.group
+        copy.unit, copy.hint = self.unit, self.hint
         copy.advanced, copy.optional, copy.restart = self.advanced, self.optional, self.restart
         copy.secret, copy.internal, copy.unique = self.secret, self.internal, self.unique
         copy.key = self.key.replace("#", str(number))
         copy.label = self.label.replace("#", str(number))
+        copy.group = self.group.replace("#", str(number))
         if self.when:
             copy.when = {key.replace("#", str(number)): shown for key, shown in self.when.items()}
         return copy

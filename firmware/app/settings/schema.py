@@ -1,157 +1,168 @@
 """Every setting, once. Forms, Modbus writes, --set, backups and the manual all follow this.
 
-A setting is one line: key | kind and what it accepts | default | flags | label. After adding one,
-run `make docs`. It is text because tuples would take twice the heap.
-
-    choice, pin       one of these; @module stands for that module's NAMES, @name for a set of pins
-    integer, number   from, to
-    text, hostname    shortest and longest, in bytes
-    address           an IPv4 address
-    flag              true or false
-
-The extended map numbers choices by their position, so a new choice goes at the end.
+After adding one, run `make docs`. Pins and parts are declared in `wiring`.
 """
 
-import json
-
-from app.transient import borrowed
+from app.settings import declaration as kinds
+from app.settings.declaration import ADDRESS, FLAG, Setting, for_each, group
+from app.settings.keys import CHANNELS
+from app.settings.wiring import WIRING
+from vacuum import presets, relay, units
 
 if False:  # types only
-    from collections.abc import Container, Iterator
     from typing import Any
 
-    # Key, label, kind, what the kind accepts, default, flags.
-    Setting = tuple[str, str, str, Any, Any, str]
+_GAUGES = kinds.described(
+    [{"value": "none", "label": "None"}, {"value": "custom", "label": "Uploaded table"}]
+    + [
+        {
+            "value": preset.name,
+            "label": preset.label,
+            "kind": preset.kind,
+            "needs_full_scale": preset.needs_full_scale,
+        }
+        for preset in presets.PRESETS
+    ]
+)
+_SOURCES = kinds.labelled(("ch1", "Channel 1"), ("ch2", "Channel 2"), ("combined", "Combined"))
+_MODES = kinds.choice(*relay.MODES)
+_ENABLE = kinds.labelled(
+    ("always", "Always on"),
+    ("auto", "By the other channel"),
+    ("on", "On, by hand"),
+    ("off", "Off"),
+)
+_LIMIT = kinds.pressure(0, None)
+_VOLTS = kinds.number(-2, 17)
+_BAUDS = kinds.choice(1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200)
+_WHEN_AUTO: "dict[str, tuple[Any, ...]]" = {"ch#.enable": ("auto",)}
 
-RESTART = "restart"  # takes effect at the next start
-SECRET = "secret"  # never read back, never in a backup
-INTERNAL = "internal"  # set by the firmware alone
-OPTIONAL = "optional"  # may be null; text may be empty
-BOARD_NAME = "unique"  # defaults to a name that is unique to the board
+# fmt: off
+_DEVICE = group(
+    "Readings",
+    Setting("unit", "Pressure unit", kinds.choice(*units.NAMES), "mbar"),
+) + group(
+    "Combined pressure",
+    Setting("combined.crossover", "Crossover", kinds.pressure(1e-14, 1e6), None, advanced=True,
+            hint="One pressure from both heads, which hand over here. Leave it empty for none."),
+) + group(
+    "Analog output",
+    Setting("analog.source", "Analog output shows", _SOURCES, "ch1", advanced=True),
+) + group(
+    "History",
+    Setting("history", "Keep a history of the pressures in flash", FLAG, True, advanced=True),
+) + group(
+    "Modbus",
+    Setting("modbus.id", "Slave ID", kinds.integer(1, 247), 1),
+    Setting("modbus.baud", "Baud rate", _BAUDS, 9600),
+    Setting("modbus.parity", "Parity", kinds.choice("none", "even", "odd"), "none"),
+    Setting("modbus.stop_bits", "Stop bits", kinds.choice(1, 2), 1),
+    Setting("modbus.delay_ms", "Reply delay", kinds.integer(0, 500), 0, unit="ms", advanced=True),
+    Setting("modbus.gap_ms", "Longest gap in a frame", kinds.integer(0, 500), 50, unit="ms",
+            advanced=True),
+    Setting("modbus.map", "Register map", kinds.choice("classic", "extended"), "classic",
+            restart=True, advanced=True),
+    Setting("modbus.order", "Byte order (extended)", kinds.choice("ABCD", "CDAB", "BADC", "DCBA"),
+            "ABCD", advanced=True),
+    Setting("modbus.tcp", "Modbus TCP", FLAG, False, restart=True, advanced=True),
+    Setting("modbus.tcp_write", "Allow writes over TCP", FLAG, False, advanced=True),
+    Setting("modbus.fallback", "Line settings to go back to", kinds.text(1, 64), "", internal=True),
+) + group(
+    "TPG protocol",
+    Setting("tpg.tcp", "Answer as a TPG 26x on port 8000", FLAG, False, restart=True,
+            advanced=True),
+    Setting("tpg.tcp_write", "Allow TPG clients to change settings", FLAG, False, advanced=True,
+            when={"tpg.tcp": (True,)}),
+) + group(
+    "Access point",
+    Setting("ap.ssid", "Access point name", kinds.text(1, 32), None, unique=True, restart=True),
+    Setting("ap.password", "Access point password", kinds.text(8, 63), "", secret=True,
+            restart=True),
+    Setting("ap.always", "Keep the access point on", FLAG, True),
+) + group(
+    "Network",
+    Setting("wifi.ssid", "Network name", kinds.text(1, 32), ""),
+    Setting("wifi.password", "Network password", kinds.text(8, 64), "", secret=True),
+    Setting("wifi.hostname", "Hostname", kinds.hostname(32), None, unique=True, restart=True),
+    Setting("wifi.ip", "Static address", ADDRESS, ""),
+    Setting("wifi.netmask", "Netmask", ADDRESS, "255.255.255.0"),
+    Setting("wifi.gateway", "Gateway", ADDRESS, ""),
+    Setting("wifi.dns", "DNS server", ADDRESS, ""),
+    Setting("web.names", "Further host names", kinds.hostnames(128), "", advanced=True,
+            hint="Names that your site's DNS gives this controller, between spaces."),
+    Setting("password", "The device's password, hashed", kinds.text(1, 160), "", internal=True,
+            secret=True),
+    Setting("damage", "Damage found in the settings", kinds.choice("restored", "lost"), None,
+            internal=True),
+)
 
-CHANNELS = ("ch1.", "ch2.")
-TEXT_KINDS = ("text", "hostname", "address")
+_CHANNEL = group(
+    "Gauge",
+    Setting("ch#.gauge", "Gauge", _GAUGES, "tpr280"),
+    Setting("ch#.table", "File of the uploaded table", kinds.text(1, 32), "", internal=True),
+    Setting("ch#.doubt", "Gauge before the damage", kinds.text(1, 32), None, internal=True),
+    Setting("ch#.full_scale", "Manometer full scale", kinds.pressure(0.001, 100000), 1000.0),
+    Setting("ch#.name", "Name", kinds.text(1, 16), "", advanced=True),
+    Setting("ch#.divider", "Divider ratio", kinds.number(1, 50), 4.3, advanced=True),
+    Setting("ch#.filter_ms", "Response time", kinds.integer(0, 4000), 400, unit="ms",
+            advanced=True),
+    Setting("ch#.gas_factor", "Gas factor", kinds.number(0.1, 10), 1.0, advanced=True),
+    Setting("ch#.fault_below", "Fault below", _VOLTS, None, unit="V", advanced=True,
+            hint="A lower signal is no pressure. Leave it empty for the gauge's own limit."),
+    Setting("ch#.fault_above", "Fault above", _VOLTS, None, unit="V", advanced=True,
+            hint="A higher signal is no pressure. Leave it empty for the gauge's own limit."),
+    Setting("ch#.trust_under_range", "Take under range for vacuum", FLAG, False, advanced=True,
+            hint="A cold cathode whose discharge has failed reads under range too."),
+    Setting("ch#.cal_offset", "Calibration offset", kinds.number(-5, 5), 0.0, unit="V",
+            advanced=True),
+    Setting("ch#.cal_gain", "Calibration gain", kinds.number(0.25, 4), 1.0, advanced=True),
+) + group(
+    "Relay",
+    Setting("ch#.relay", "Relay mode", _MODES, "below"),
+    Setting("ch#.high", "High limit", _LIMIT, None),
+    Setting("ch#.low", "Low limit", _LIMIT, None),
+) + group(
+    "Switching the head",
+    Setting("ch#.enable", "Head is", _ENABLE, "always", advanced=True),
+    Setting("ch#.on_below", "Switch on below", _LIMIT, None, advanced=True, when=_WHEN_AUTO),
+    Setting("ch#.off_above", "Switch off above", _LIMIT, None, advanced=True, when=_WHEN_AUTO),
+)
 
-_TABLE = """
-unit | choice @vacuum.units | mbar | | Pressure unit
-modbus.id | integer 1 247 | 1 | | Slave ID
-modbus.baud | choice 1200 2400 4800 9600 19200 38400 57600 115200 | 9600 | | Baud rate
-modbus.parity | choice none even odd | none | | Parity
-modbus.stop_bits | choice 1 2 | 1 | | Stop bits
-modbus.delay_ms | integer 0 500 | 0 | | Reply delay, ms
-modbus.gap_ms | integer 0 500 | 50 | | Longest gap in a frame, ms
-modbus.map | choice classic extended | classic | restart | Register map
-modbus.order | choice ABCD CDAB BADC DCBA | ABCD | | Byte order (extended)
-modbus.tcp | flag | false | restart | Modbus TCP
-modbus.tcp_write | flag | false | | Allow writes over TCP
-modbus.fallback | text 1 64 | | internal optional |
+_FURTHER_RELAY = group(
+    "Relay #",
+    Setting("relay#.source", "Follows", _SOURCES, "ch1", advanced=True),
+    Setting("relay#.mode", "Relay mode", _MODES, "below", advanced=True),
+    Setting("relay#.high", "High limit", _LIMIT, None, advanced=True),
+    Setting("relay#.low", "Low limit", _LIMIT, None, advanced=True),
+)
+# fmt: on
 
-converter | choice ads1115 adc1 | ads1115 | restart | Converter
-ads1115.address | integer 72 75 | 72 | restart | I2C address
-pins.sda | pin @two-way | 21 | restart | I2C SDA
-pins.scl | pin @two-way | 22 | restart | I2C SCL
-pins.adc1 | pin @adc1 | 36 | restart | ADC1 input, head 1
-pins.adc2 | pin @adc1 | 39 | restart | ADC1 input, head 2
-pins.rx | pin @two-way @input | 16 | restart | RS-485 RX
-pins.tx | pin @two-way | 17 | restart | RS-485 TX
-pins.de | pin @quiet | 12 | restart optional | RS-485 DE
-pins.relay1 | pin @quiet | 27 | restart | Relay 1
-pins.relay2 | pin @quiet | 23 | restart | Relay 2
-pins.button | pin 0 @two-way @input | 14 | restart | Button
+SETTINGS = (
+    _DEVICE
+    + WIRING
+    + for_each(range(1, len(CHANNELS) + 1), _CHANNEL)
+    + for_each((3, 4), _FURTHER_RELAY)
+)
+BY_KEY = {setting.key: setting for setting in SETTINGS}
 
-ap.ssid | text 1 32 | | unique restart | Access point name
-ap.password | text 8 63 | | secret optional restart | Access point password
-ap.always | flag | true | | Keep the access point on
-wifi.ssid | text 1 32 | | optional | Network name
-wifi.password | text 8 64 | | secret optional | Network password
-wifi.hostname | hostname 1 32 | | unique restart | Hostname
-wifi.ip | address | | optional | Static address
-wifi.netmask | address | 255.255.255.0 | | Netmask
-wifi.gateway | address | | optional | Gateway
-wifi.dns | address | | optional | DNS server
-password | text 1 160 | | internal secret optional |
-
-ch#.gauge | choice @vacuum.presets | tpr280 | | Gauge
-ch#.table | text 1 32 | | internal optional |
-ch#.full_scale | number 0.001 100000 | 1000.0 | | Manometer full scale, mbar
-ch#.divider | number 1 50 | 4.3 | | Divider ratio
-ch#.filter_ms | integer 0 4000 | 400 | | Response time, ms
-ch#.gas_factor | number 0.1 10 | 1.0 | | Gas factor
-ch#.relay | choice below above off | below | | Relay mode
-ch#.high | number 0 null | null | optional | High limit, mbar
-ch#.low | number 0 null | null | optional | Low limit, mbar
-ch#.cal_offset | number -5 5 | 0.0 | | Calibration offset, V
-ch#.cal_gain | number 0.25 4 | 1.0 | | Calibration gain
-"""
-
-# The classic ESP32's pins. 0, 5, 14 and 15 go high during boot, which would click a relay or
-# jam the bus; 12 held high at boot selects the wrong flash voltage; 34 to 39 only read.
-_PINS = {
-    "quiet": bytes((2, 4, 12, 13, 16, 17, 18, 19, 21, 22, 23, 25, 26, 27, 32, 33)),
-    "two-way": bytes((2, 4, 5, 13, 14, 15, 16, 17, 18, 19, 21, 22, 23, 25, 26, 27, 32, 33)),
-    "input": bytes(range(34, 40)),
-    "adc1": bytes(range(32, 40)),
-}
+# To be deleted: the former interface.
+INTERNAL = "internal"
+TEXT_KINDS = ("text", "hostname", "hostnames", "address")
 
 
-def keys() -> "Iterator[str]":
-    """Every key: the device's, then each channel's."""
-    for channel in ("",) + CHANNELS:
-        start = 0
-        while (end := _TABLE.find(" |", start)) >= 0:
-            key = _TABLE[start:end].strip()
-            start = _TABLE.find("\n", end)
-            if key.startswith("ch#.") == bool(channel):
-                yield channel + key[len(channel) :]
-
-
-def find(key: str, with_accepted: bool = True) -> "Setting | None":
-    """The key's entry. Working out what it accepts can load another module, so it is optional."""
-    name = "ch#." + key[4:] if key[:4] in CHANNELS else key
-    start = _TABLE.find(f"\n{name} |")
-    if start < 0 or "#" in key or "|" in key or "\n" in key:
+def find(key: str) -> "Any":
+    if not (s := BY_KEY.get(key)):
         return None
-    line = _TABLE[start : _TABLE.find("\n", start + 1)]
-    _, rule, text, flags, label = (column.strip() for column in line.split("|"))
-    kind, *words = rule.split()
-    accepted = None
-    if with_accepted and words:
-        accepted = tuple(value for word in words for value in _expand(kind, word))
-    default = None if BOARD_NAME in flags else _value(kind, text)
-    return key, label, kind, accepted, default, flags
+    return key, s.label, s.kind.name, s.kind.accepted, s.default, "internal" * s.internal
 
 
-def settings(with_accepted: bool = True) -> "Iterator[Setting]":
-    for key in keys():
-        if setting := find(key, with_accepted):
-            yield setting
+def settings() -> "Any":
+    return [find(key) for key in BY_KEY]
 
 
-def defaults(board_name: "str | None", keys: "Container[str] | None" = None) -> "dict[str, Any]":
-    return {
-        key: board_name if BOARD_NAME in flags else default
-        for key, _, _, _, default, flags in settings(False)
-        if keys is None or key in keys
-    }
+def defaults(board_name: "Any") -> "Any":
+    return {s.key: board_name if s.unique else s.default for s in SETTINGS}
 
 
-def public(values: "dict[str, Any]") -> "dict[str, Any]":
-    return {
-        key: values[key]
-        for key, _, _, _, _, flags in settings(False)
-        if SECRET not in flags and INTERNAL not in flags
-    }
-
-
-def _expand(kind: str, word: str) -> "Any":
-    if word[0] != "@":
-        return (_value(kind if kind == "choice" else "number", word),)
-    if kind == "pin":
-        return _PINS[word[1:]]
-    with borrowed(word[1:]) as module:
-        return module.NAMES
-
-
-def _value(kind: str, word: str) -> "Any":
-    is_text = kind in TEXT_KINDS or (kind == "choice" and not word.isdigit())
-    return word if is_text else json.loads(word)
+def public(values: "Any") -> "Any":
+    return {s.key: values[s.key] for s in SETTINGS if not (s.internal or s.secret)}

@@ -1,99 +1,138 @@
 """The one owner of the settings. A change is checked whole, saved, and only then takes effect."""
 
-from app.measure.gauge import snap_limits
-from app.transient import borrowed
+from app.errors import Refusal
+from app.settings.gauge import gauge_of_limit, is_limit, snapped
 
 if False:  # types only
-    from collections.abc import Callable, Container
+    from collections.abc import Callable, Container, Iterable
     from typing import Any
 
+    from app.events import Events
+    from app.settings.gauge import Gauges, Getter
     from app.system import Hold
+
+    Values = dict[str, Any]
+    # Given all values after a change and those that were sent, it may refuse or add to the former.
+    Rule = Callable[["Store", Values, Values], None]
+    # Given the settings and gauges after a change, and its keys, it works out all that follows.
+    # What it returns puts that into effect, and allocates nothing.
+    Preparer = Callable[[Getter, Gauges, Iterable[str]], Callable[[], None] | None]
 
 
 class Store:
-    """Reading is safe anywhere and allocates nothing. Changing is for tasks, never callbacks."""
+    """Reading is safe anywhere and allocates nothing. Changing is for tasks, never callbacks.
+
+    A change that raises, be it a Refusal or a MemoryError, has changed nothing.
+    """
 
     def __init__(
-        self, folder: str, board_name: "str | None" = None, hold: "Hold | None" = None
+        self,
+        folder: str,
+        board_name: "str | None" = None,
+        hold: "Hold | None" = None,
+        rule: "Rule | None" = None,
     ) -> None:
+        from app.settings.loading import load
+
         self.folder = folder
         self.board_name = board_name
-        self.values: dict[str, Any] = {}
-        # Lines of the file that only a newer release understands, by key.
-        self.kept: dict[str, str] = {}
-        # "restored" from the previous copy, or "lost"; None again after the next save.
-        self.damage: str | None = None
-        self._hold = hold
-        self._watchers: list[Callable[[list[str]], None]] = []
-        with borrowed("app.settings.load") as file:
-            file.load(self)
+        self.hold = hold
+        self.rule = rule
+        self.events: Events | None = None
+        self.prepare: Preparer | None = None
+        self.watchers: list[Callable[[list[str]], None]] = []
+        self.revision = 0  # counts the saves
+        self.held: Values = {}  # What is null need not be here.
+        self.kept: dict[str, str] = {}  # lines of the file that only a newer release understands
+        self.gauges: Gauges = []
+        self.unreadable = False  # the file, at this start
+        load(self)
 
     def __getitem__(self, key: str) -> "Any":
-        return self.values[key]
+        return self.held.get(key)
+
+    @property
+    def values(self) -> "Values":
+        """A copy of every setting."""
+        from app.settings.keys import completed
+
+        return completed(self.held)
+
+    @property
+    def damage(self) -> "str | None":
+        """Whether settings were "restored" or "lost"; None once a person has seen to it."""
+        return self.held.get("damage")
+
+    def public(self) -> "Values":
+        """Every setting that is neither secret nor internal."""
+        from app.settings.keys import public
+
+        return public(self.held)
+
+    def limit_range(self, key: str) -> "tuple[float, float] | None":
+        """The lowest and highest pressure that a limit can be, in mbar."""
+        gauge = gauge_of_limit(self.held.get, self.gauges, key)
+        return gauge.range() if gauge else None
 
     def watch(self, watcher: "Callable[[list[str]], None]") -> None:
         """Call `watcher` with the changed keys after each save."""
-        self._watchers.append(watcher)
+        self.watchers.append(watcher)
 
     def unwatch(self, watcher: "Callable[[list[str]], None]") -> None:
-        self._watchers.remove(watcher)
+        self.watchers.remove(watcher)
 
-    def public(self) -> "dict[str, Any]":
-        """Every setting that is neither secret nor internal."""
-        with borrowed("app.settings.schema") as schema:
-            return schema.public(self.values)  # type: ignore[no-any-return]
-
-    def check(self, changes: "dict[str, Any]", internal: bool = False) -> "dict[str, Any]":
+    def check(self, changes: "Values", internal: bool = False) -> "Values":
         """What `update` would change, snapped limits included. Raises Refusal."""
-        if all(self._is_plain_limit(key, value) for key, value in changes.items()):
-            # What a PLC writes, often in every cycle, must not wait for the schema to load.
-            snapped = {
-                key: snap_limits(self.values.get, key[:4], self.folder, [value])[0]
-                for key, value in changes.items()
-            }
-            return {key: value for key, value in snapped.items() if value != self[key]}
-        # One after the other, since the heap has no room for both.
-        with borrowed("app.settings.values") as step:
-            changes = step.all_checked(changes, internal)
-        del step
-        with borrowed("app.settings.change") as step:
-            return step.resolve(self, changes)  # type: ignore[no-any-return]
+        from app.settings.change import Change
 
-    def update(self, changes: "dict[str, Any]", internal: bool = False) -> "list[str]":
-        """Apply all of a change and return the changed keys, or raise Refusal or OSError."""
-        changes = self.check(changes, internal)
-        changed = list(changes)
-        if not changed:
-            return changed
-        self._save(changes)
-        self.damage = None
-        for key in changes:
-            self.kept.pop(key, None)
-        # One C call, so that no callback sees half of the change.
-        self.values.update(changes)
-        for watcher in self._watchers:
+        return Change(self, changes, internal).resolve()
+
+    def update(self, changes: "Values", internal: bool = False) -> "list[str]":
+        """Apply all of a change without a pause, and return the changed keys."""
+        limits = self._changed_limits(changes)
+        if limits is None:
+            from app.settings.change import Change
+
+            return Change(self, changes, internal).apply()
+        if not limits:
+            return []
+        from app.settings.saving import save
+
+        return save(self, limits, self.gauges)
+
+    async def change(
+        self, changes: "Values", internal: bool = False, exact: bool = False
+    ) -> "list[str]":
+        """Like `update`, but other tasks run meanwhile. With `exact`, no value is adjusted."""
+        from app.settings.change import Change
+
+        return await Change(self, changes, internal, exact).apply_in_steps()
+
+    def reset(
+        self, keys: "Container[str] | None" = None, instead: "Values | None" = None
+    ) -> "list[str]":
+        """Put these settings, or all, back to their defaults, or to what `instead` has."""
+        from app.settings.change import Change
+        from app.settings.keys import defaults
+
+        values = defaults(self.board_name)
+        values.update(instead or {})
+        wanted = {key: values[key] for key in values if keys is None or key in keys}
+        return Change(self, wanted, True, True).apply()
+
+    def _changed_limits(self, changes: "Values") -> "Values | None":
+        """Limits, which a PLC may write in every cycle, need no schema. None for the rest."""
+        limits = {}
+        for key, value in changes.items():
+            owner = key.partition(".")[0]
+            is_known = self[owner + ".relay"] or (self[owner + ".mode"] and "_" not in key)
+            is_plain = value is None or (type(value) is float and 0 <= value < 1e30)
+            if not (is_limit(key) and is_known and (is_plain or type(value) is str)):
+                return None
             try:
-                watcher(changed)
-            except MemoryError:
-                pass  # The change is saved, so the others must still hear of it.
-        return changed
-
-    def reset(self, keys: "Container[str] | None" = None) -> "list[str]":
-        """Put these settings, or all of them, back to their defaults."""
-        with borrowed("app.settings.schema") as schema:
-            changed = self.update(schema.defaults(self.board_name, keys), internal=True)
-        if changed:
-            self._save({})  # or the previous copy would keep the old secrets and tables
-        return changed
-
-    def _save(self, changes: "dict[str, Any]") -> None:
-        with borrowed("app.settings.save") as file:
-            if self._hold:
-                with self._hold:
-                    file.save(self, changes)
-            else:
-                file.save(self, changes)
-
-    def _is_plain_limit(self, key: str, value: object) -> bool:
-        is_limit = key in self.values and key[4:] in ("high", "low") and key not in self.kept
-        return is_limit and type(value) is float and 0 <= value < 1e38
+                value = snapped(value, self[key], gauge_of_limit(self.held.get, self.gauges, key))
+            except Refusal:
+                return None  # The long way has the words for it.
+            if value != self[key] or key in self.kept:
+                limits[key] = value
+        return limits

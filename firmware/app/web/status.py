@@ -2,39 +2,48 @@
 
 import struct
 
+from app.measure.reading import FAULT, STATUS_NAMES
+from app.switching.contacts import FIRST_ENABLE, NAMES
+
 if False:  # types only
     from typing import Any
 
     from microdot import Request
 
+    from app.measure.reading import Reading
     from app.web.parts import Parts
 
 
 def status(request: "Request", parts: "Parts") -> "dict[str, Any]":
-    store, system, events = parts.store, parts.system, parts.events
+    store, system, events, contacts = parts.store, parts.system, parts.events, parts.contacts
+    closed = contacts.closed
     channels = []
     for index, channel in enumerate(parts.meter.channels):
         prefix = f"ch{index + 1}."
-        # One line without a branch, so that no sample comes between the two.
-        code, pressures = channel.status, struct.unpack(">ff", parts.meter.packed)
-        pressure = _number(pressures[index])
-        channels.append(
-            {
-                "pressure": pressure,
-                "volts": _number(channel.volts()),
-                "status": "fault" if pressure is None else ("ok", "under", "over", "fault")[code],
-                "relay": bool(channel.relay),
-                "gauge": store[prefix + "gauge"],
-                "high": store[prefix + "high"],
-                "low": store[prefix + "low"],
-            }
-        )
-    return {
+        entry = described(channel)
+        entry["volts"] = _number(channel.volts())
+        entry["relay"] = bool(closed >> index & 1)
+        for key in ("name", "gauge", "high", "low"):
+            entry[key] = store[prefix + key]
+        entry["doubt"] = bool(store[prefix + "doubt"])
+        entry["enabled"] = not contacts.enables[index] or bool(closed >> FIRST_ENABLE + index & 1)
+        entry["starting"] = channel.starting
+        entry["why"] = contacts.why_off(index)
+        channels.append(entry)
+    outputs, switchings = {}, {}
+    for index, name in enumerate(NAMES):
+        if contacts.present >> index & 1:
+            outputs[name], switchings[name] = bool(closed >> index & 1), contacts.counts[index]
+    reply = {
         "version": system.version,
         "build": system.build,
         "unit": store["unit"],
         "channels": channels,
+        "outputs": outputs,
+        "switchings": switchings,
+        "testing": NAMES[contacts.testing] if contacts.testing >= 0 else None,
         "uptime_s": system.uptime_s,
+        "clock": system.now(),
         "warnings": events.warnings,
         "errors": events.errors,
         "locked": system.web_locked,
@@ -42,7 +51,23 @@ def status(request: "Request", parts: "Parts") -> "dict[str, Any]":
         "boot": parts.boot,
         "revision": store.revision,
         "events": events.stamp,
-        "clock": system.now(),
+    }
+    if parts.meter.combined:
+        reply["combined"] = described(parts.meter.combined)
+    return reply
+
+
+def described(reading: "Reading", in_mbar: bool = False) -> "dict[str, Any]":
+    """Its pressure and the status that goes with it."""
+    packed = bytearray(4)
+    code = -1
+    while code != reading.status:  # once more if a sample has changed it meanwhile
+        code = reading.status
+        reading.write(packed, 0, in_mbar)
+    pressure = _number(struct.unpack(">f", packed)[0]) if code < FAULT else None
+    return {
+        "pressure": pressure,
+        "status": STATUS_NAMES[max(code, FAULT) if pressure is None else code],
     }
 
 

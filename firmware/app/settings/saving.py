@@ -1,0 +1,123 @@
+"""Saves a change that has been worked out, and puts it into effect.
+
+The file is a line with format and checksum, then one `key=JSON` line for each setting. Lines
+that this release does not understand are carried along byte for byte.
+"""
+
+import json
+from binascii import crc32
+
+from app import files
+from app.errors import Refusal
+from app.event_codes import SAVE_FAILED
+from app.settings.gauge import is_limit
+
+if False:  # types only
+    from collections.abc import Callable, Sequence
+    from typing import Any
+
+    from app.settings.gauge import Gauges
+    from app.settings.store import Store, Values
+
+MAGIC = "vacgauge-settings"
+FORMAT = 1
+_HEAD_BYTES = 29
+
+
+def save(
+    store: "Store", changes: "Values", gauges: "Gauges", commands: "Sequence[str]" = ()
+) -> "list[str]":
+    """All that can fail comes before the file is closed, and all that takes effect after it."""
+
+    def get(key: str) -> "Any":
+        return changes[key] if key in changes else store[key]
+
+    changed = list(changes)
+    keys = changed + list(commands)
+    if not keys and gauges == store.gauges:
+        return changed
+    take_effect = store.prepare(get, gauges, keys) if store.prepare else None
+    if not changed:
+        _commit(store, changes, gauges, take_effect)
+        return changed
+    for key in changed:
+        store.held.setdefault(key, None)  # Now the dict need not grow after the save.
+    content = _content(store, changes)
+    if store.hold:
+        with store.hold:
+            _write(store, content)
+            _commit(store, changes, gauges, take_effect)
+    else:
+        _write(store, content)
+        _commit(store, changes, gauges, take_effect)
+    _tell(store, changed, content)
+    return changed
+
+
+def line(key: str, value: "Any") -> str:
+    if isinstance(value, str):
+        # CPython's json escapes an emoji in a way that MicroPython's misreads.
+        return key + '="' + value.replace("\\", "\\\\").replace('"', '\\"') + '"'
+    return key + "=" + json.dumps(value)
+
+
+def _content(store: "Store", changes: "Values") -> bytearray:
+    content = bytearray(_HEAD_BYTES)
+    for key, value in store.held.items():
+        if key in changes:
+            content += (line(key, changes[key]) + "\n").encode()
+        elif key not in store.kept:
+            content += (line(key, value) + "\n").encode()
+    for key, text in store.kept.items():
+        if key not in changes:
+            content += (text + "\n").encode()
+    checksum = crc32(memoryview(content)[_HEAD_BYTES:])
+    content[:_HEAD_BYTES] = f"{MAGIC} {FORMAT} {checksum:08x}\n".encode()
+    return content
+
+
+def _write(store: "Store", content: bytearray) -> None:
+    """littlefs keeps the old file until the close, and for good after a failed write."""
+    path = store.folder + "/settings"
+    try:
+        # A file that is being created exists at once, and empty it would count as damaged.
+        if not store.revision and not files.exists(path):
+            return files.write(path, content)
+        with open(path, "wb") as file:
+            file.write(content)
+            if store.hold:
+                store.hold.let_measuring_run()  # The close may erase a block too.
+    except OSError as error:
+        if store.events:
+            store.events.set(SAVE_FAILED, True)
+        raise Refusal(f"the flash could not be written ({error}); nothing has changed", 507)
+
+
+def _commit(
+    store: "Store", changes: "Values", gauges: "Gauges", take_effect: "Callable[[], None] | None"
+) -> None:
+    store.held.update(changes)  # One C call, so that no callback sees half of the change.
+    store.gauges = gauges
+    store.revision += bool(changes)
+    if take_effect:
+        take_effect()
+    for key in changes:
+        store.kept.pop(key, None)
+
+
+def _tell(store: "Store", changed: "list[str]", content: bytearray) -> None:
+    """The change is in effect, so a lack of memory must no longer look like a refusal."""
+    try:
+        if store.events:
+            store.events.set(SAVE_FAILED, False)
+        if not all(is_limit(key) for key in changed):
+            from app.settings.second_copy import keep_second_copy
+
+            keep_second_copy(store, content, any(key.endswith(".table") for key in changed))
+    except MemoryError:
+        pass
+    for watcher in store.watchers:
+        try:
+            watcher(changed)
+        except MemoryError:
+            pass
