@@ -1,14 +1,16 @@
-"""The launcher: makes the outputs safe, starts a slot, and rolls back one that fails.
+"""Launcher 2: makes the outputs safe, starts a slot, and rolls back one that fails.
 
 An update never replaces this file, so every later release must keep what it relies on:
-`loader.run(slot_path, watchdog)`, /data/outputs, and these keys of /data/boot:
+`loader.run(slot_path, watchdog)`, /data/outputs as `app.boards.outputs_file` describes it,
+and these keys of /data/boot:
 
 slot    "a" or "b": the one to start.
 tries   Starts so far. Present only while the slot is on trial; the application removes it.
 why     How the last start ended, if that is known.
 failed  Why the other slot was given up. It is not started again while this is present.
 
-The compiled launcher stays in the heap, so it is kept short.
+The firmware knows by this file's first word that it releases outputs of every kind.
+The compiled launcher stays in the heap, each name included, so it is kept short.
 """
 
 import json
@@ -17,40 +19,52 @@ import sys
 import time
 
 import machine
-from micropython import const
+from machine import Pin
 
-if False:  # types only
+if False:  # The compiler knows `const` without an import, which would stay in the heap.
     from typing import Any
 
-_BOOT = const("/data/boot")
-_HELP = const("If this repeats, no version starts: run 'vacgauge flash' over USB. Settings stay.")
+    from micropython import const
+
 _TRIES = const(3)
-_TRIAL_MS = const(25_000)
-_WATCHDOG_MS = const(4000)
-_CONSOLE_MS = const(600_000)
 
 
 def release() -> None:
-    """Drive relays and DE low: a reset leaves pins as they were."""
+    """A reset leaves pins as they were, and parts on the I2C bus too."""
     try:
         with open("/data/outputs") as file:
-            for pin in file.read().split():
-                machine.Pin(int(pin), machine.Pin.OUT, value=0)
+            for item in file.readline().split():
+                Pin(int(item), Pin.OUT, value=0)
+            high, scl, sda, data = json.loads(file.readline())
+        for item in high:
+            Pin(item, Pin.OUT, value=1)
+        if data:
+            scl, sda = Pin(scl, Pin.OPEN_DRAIN, value=1), Pin(sda, Pin.IN)
+            # A part that the reset caught in the middle of a byte holds SDA until it is clocked.
+            for _ in range(9):
+                scl(sda())
+                scl(1)
+            bus = machine.I2C(0, scl=scl, sda=sda, freq=100_000)
+            for item in data * 2:
+                try:
+                    bus.writeto(item[0], bytes(item[1:]))
+                except OSError:
+                    pass
     except Exception:
         pass
 
 
-def whole(slot: str) -> bool:
+def whole(slot: str) -> int:
     """An installation removes the manifest first and writes it last."""
     try:
-        return bool(os.stat("/slot_" + slot + "/manifest.json")[6])
+        return int(os.stat("/slot_" + slot + "/manifest.json")[6])
     except OSError:
-        return False
+        return 0
 
 
 def load() -> "Any":
     try:
-        with open(_BOOT) as file:
+        with open("/data/boot") as file:
             state = json.load(file)
         if state["slot"] in ("a", "b") and state.get("tries", 0) >= 0:
             return state
@@ -62,73 +76,65 @@ def load() -> "Any":
 def save(state: "Any") -> bool:
     """littlefs commits on close, so a power cut leaves the old state or the new."""
     try:
-        with open(_BOOT, "w") as file:
+        with open("/data/boot", "w") as file:
             json.dump(state, file)
         return True
     except OSError:
         return False
 
 
-def spare(state: "Any") -> "str | None":
+def spare(state: "Any") -> "Any":
     """The other slot, if it can take over."""
     slot = "b" if state["slot"] == "a" else "a"
-    shunned = "failed" in state and whole(state["slot"])
-    return slot if whole(slot) and not shunned else None
+    return slot if whole(slot) and not ("failed" in state and whole(state["slot"])) else None
 
 
-def choose() -> "Any":
-    """Count this start if the slot is on trial, and give way once it has had its tries."""
-    state = load()
-    other = spare(state)
-    if other:
-        if machine.reset_cause() == machine.WDT_RESET:
-            # Even a confirmed slot has to prove itself again after a hang.
-            state["tries"] = state.get("tries", 0)
-            state["why"] = "it hung"
-        if not whole(state["slot"]):
-            state["tries"] = _TRIES
-            state["why"] = "its files are missing"
-        if "tries" in state:
-            state["tries"] += 1
-            if state["tries"] > _TRIES or not save(state):
-                del state["tries"]
-                state["failed"] = state.pop("why", "it kept restarting")
-                state["slot"] = other
-                save(state)
+def blame(state: "Any", why: str, tries: int = 0) -> "Any":
+    """Put the slot on trial, if it is not. Even a confirmed one has to prove itself again."""
+    state["tries"] = tries or state.get("tries", 0)
+    state["why"] = why
     return state
 
 
-class Trial:
-    """Stands in for the watchdog, and ends a trial that is not confirmed in time."""
+def on_trial(watchdog: "Any", slot: str) -> "Any":
+    """A stand-in for the watchdog, which ends a trial that is not confirmed in 25 seconds."""
+    start = [time.ticks_ms()]  # empty once it has been looked into
 
-    def __init__(self, watchdog: "Any", slot: str) -> None:
-        self.watchdog = watchdog
-        self.slot: str | None = slot
-        self.since = time.ticks_ms()
-
-    def feed(self) -> None:
-        if self.slot and time.ticks_diff(time.ticks_ms(), self.since) > _TRIAL_MS:
+    def feed() -> None:
+        if start and time.ticks_diff(time.ticks_ms(), start[0]) > 25_000:
+            start.clear()
             state = load()
-            if state["slot"] == self.slot and state.get("tries"):
-                state["tries"] = _TRIES
-                state["why"] = "it did not measure and serve in time"
-                save(state)
+            if state["slot"] == slot and state.get("tries"):
+                save(blame(state, "it did not measure and serve in time", _TRIES))
                 release()
                 machine.reset()
-            self.slot = None
-        self.watchdog.feed()
+        watchdog.feed()
+
+    return type("", (), {"feed": feed})  # A class statement would take more heap.
 
 
 def main() -> None:
     release()
-    watchdog: Any = machine.WDT(timeout=_WATCHDOG_MS)
-    state = choose()
+    watchdog: Any = machine.WDT(timeout=4000)
+    hint = "If this repeats, no version starts: run 'vacgauge flash' over USB. Settings stay."
+    state = load()
+    if machine.reset_cause() == machine.WDT_RESET:
+        blame(state, "it hung")
+        if not spare(state):
+            print(hint)
+    if not whole(state["slot"]):
+        blame(state, "its files are missing", _TRIES)
     slot = state["slot"]
-    if not spare(state):
-        if machine.reset_cause() == machine.WDT_RESET:
-            print(_HELP)
-    elif "tries" in state:
-        watchdog = Trial(watchdog, slot)
+    # Count this start if the slot is on trial, and give way once it has had its tries.
+    if "tries" in state and spare(state):
+        state["tries"] += 1
+        if state["tries"] > _TRIES or not save(state):
+            slot = state["slot"] = spare(state)
+            del state["tries"]
+            state["failed"] = state.pop("why", "it kept restarting")
+            save(state)
+        else:
+            watchdog = on_trial(watchdog, slot)
     del state
     try:
         sys.path.insert(0, "/slot_" + slot)
@@ -140,11 +146,9 @@ def main() -> None:
         sys.print_exception(error)
         state = load()
         if state["slot"] == slot and spare(state):
-            state["tries"] = state.get("tries", 0)
-            state["why"] = ("it raised " + repr(error))[:100]
-            save(state)
+            save(blame(state, ("it raised " + repr(error))[:100]))
         else:
-            print(_HELP)
+            print(hint)
             # A pause in which the console can be interrupted.
             watchdog.feed()
             time.sleep(2)
@@ -154,7 +158,7 @@ try:
     main()
 except KeyboardInterrupt:
     # The watchdog cannot be stopped. It now restarts a controller that is left at the prompt.
-    machine.WDT(timeout=_CONSOLE_MS).feed()
+    machine.WDT(timeout=600_000).feed()
 else:
     machine.reset()
 finally:
