@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -20,6 +20,10 @@ def command(
     preview: Annotated[
         bool, typer.Option("--preview", help="Show how the file is read, and save nothing.")
     ] = False,
+    interpolation: Annotated[
+        Literal["log", "linear"] | None,
+        typer.Option(help="Between the points. The default is the one that fits them."),
+    ] = None,
 ) -> None:
     """Upload a gauge's curve to a channel, or print the channel's table as CSV."""
     from vacgauge.http import Device
@@ -28,18 +32,21 @@ def command(
     device = Device(url, password)
     path = f"/api/channels/{channel}/table"
     if file is None:
+        if interpolation:
+            raise UserError("--interpolation needs a file to upload")
         print(device.get(path).decode().replace("\r\n", "\n"), end="")
         return
     content = read(file, sheet)
     if password is None:
         raise UserError("Give the device's password with --password or VACGAUGE_PASSWORD")
+    chosen = f"/{interpolation}" if interpolation else ""
     if preview:
-        reply = device.upload("POST", path + "/preview", content)
+        reply = device.upload("POST", path + "/preview" + chosen, content)
         print(f"{'volts':>10}  {'mbar':>11}")
         for volts, mbar in reply["points"]:
             print(f"{volts:10.6f}  {mbar:11.6g}")
     else:
-        reply = device.upload("PUT", path, content)
+        reply = device.upload("PUT", path + chosen, content)
     for note in reply["notes"]:
         print(note)
     lowest, highest = reply["range"]
