@@ -2,43 +2,40 @@
 
 import json
 
-from app.errors import Refusal
+from app.measure.pacing import paced
 from app.web.reply import streamed
-from vacuum import rows
+from vacuum import download
 
 if False:  # types only
     from collections.abc import Iterator
 
-    from microdot import Request, Response
+    from microdot import Response
 
-    from app.controller import Controller
     from vacuum.table import Table
 
 
-async def download(request: "Request", controller: "Controller", index: int) -> "Response":
-    """The curve in use, as CSV that uploads again; under /rows, all that a limit can snap to."""
-    table = controller.meter.channels[index].table
-    if table is None:
-        raise Refusal(f"channel {index + 1} has no gauge, and so no table", 404)
-    pairs = rows.rows if request.path.endswith("/rows") else rows.points
-    response = streamed(rows.csv(pairs(table)), "text/csv", f"channel-{index + 1}.csv")
+async def as_csv(table: "Table", all_rows: bool, name: str) -> "Response":
     # Without its length, a download that was cut short would pass for a shorter table.
-    response.headers["Content-Length"] = str(sum(len(line) for line in rows.csv(pairs(table))))
+    length = await paced(download.length(table, all_rows))
+    response = streamed(download.lines(table, all_rows), "text/csv", name)
+    response.headers["Content-Length"] = str(length)
     return response
 
 
-def describe(table: "Table", notes: "list[str]") -> "Response":
-    """A JSON object: count, range, notes, and points as [volts, mbar]."""
+def as_json(table: "Table", notes: "list[str]") -> "Response":
+    """An object with count, range, interpolation, notes, and points as [volts, mbar]."""
     return streamed(_pieces(table, notes))
 
 
 def _pieces(table: "Table", notes: "list[str]") -> "Iterator[str]":
     lowest, highest = table.range()
     yield f'{{"count": {len(table.levels)}, "range": [{lowest:.6g}, {highest:.6g}], '
-    yield f'"notes": {json.dumps(notes)}, "points": ['
-    separator = ""
-    for volts, mbar in rows.points(table):
-        if mbar:
-            yield f"{separator}[{volts:.6f}, {mbar:.6g}]"
-            separator = ", "
-    yield "]}"
+    yield f'"interpolation": "{table.interpolation}", "notes": {json.dumps(notes)}, "points": ['
+    piece = separator = ""
+    for signal, mbar in download.points(table):
+        piece += f"{separator}[{download.volts(signal)}, {mbar}]"
+        separator = ", "
+        if len(piece) > 128:
+            yield piece
+            piece = ""
+    yield piece + "]}"

@@ -1,4 +1,4 @@
-"""What writing and reading a backup share. docs/http-api.md describes the file."""
+"""The backup file. docs/http-api.md describes it."""
 
 MAGIC = "vacgauge-backup"
 FORMAT = 1
