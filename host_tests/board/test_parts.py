@@ -100,6 +100,8 @@ def test_the_miniplc_has_keys_a_dac_and_an_sh1106_that_is_upside_down(prompt, tm
     assert board.value("i2c.readfrom(0x38, 1)") == b"\xfb"
     board.run("i2c.writeto(0x60, b'\\x04\\x00')")
     assert board.board.state()["analog_volts"] == [2.5]
+    board.board.control("dac removed")
+    assert board.board.state()["analog_volts"] == [0]
     assert screen(board, tmp_path) == ((128, 64), {})
     board.run("""
 for page in range(8):

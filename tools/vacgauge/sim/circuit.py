@@ -115,15 +115,22 @@ class Circuit:
             raise UserError("this board has no display")
         return display.picture().turned() if self.wiring.display_upside_down else display.picture()
 
+    def _analog_volts(self) -> list[float]:
+        return [
+            volts if self._powered and not self.i2c.is_removed(address) else 0.0
+            for address, part in self.i2c.parts.items()
+            if isinstance(part, Mcp4725 | Gp8403)
+            for volts in part.volts()
+        ]
+
     def describe(self) -> dict[str, Any]:
-        dacs = [part for part in self.i2c.parts.values() if isinstance(part, Mcp4725 | Gp8403)]
         return {
             "outputs": dict(self.outputs),
             "output_closings": dict(self.closings),
             "relays": [self.outputs[name] for name in _FIRST_RELAYS],
             "relay_closings": [self.closings[name] for name in _FIRST_RELAYS],
             "terminals": [self.is_closed(contact) for contact in self.wiring.terminals],
-            "analog_volts": [volts * self._powered for dac in dacs for volts in dac.volts()],
+            "analog_volts": self._analog_volts(),
             "pins_high": [pin for pin, level in enumerate(self.levels) if level == layout.HIGH],
             "pins_not_held": self.pins_not_held(),
         }

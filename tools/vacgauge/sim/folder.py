@@ -12,7 +12,6 @@ from typing import Any
 from vacgauge import bundle, image
 from vacgauge.errors import UserError
 from vacgauge.options import make_password
-from vacgauge.sim import installation
 from vacgauge.sim.options import Options
 
 _BOARD_FILE = "board"
@@ -27,7 +26,7 @@ def board_in(folder: "Path | None") -> "str | None":
 
 def name_board(flash: Path, board: str) -> None:
     """Tell a new installation which board it is on, as `vacgauge flash --board` does."""
-    if installation.default().settings.get("board", board) != board:
+    if board != Options.board:
         image.apply_settings(flash, {"board": board})
 
 

@@ -98,8 +98,8 @@ class Head:
     def _is_enabled(self, settings: dict[str, Any], circuit: Circuit) -> bool:
         """The enable contact is wired to the head only if the settings make use of it."""
         number = self._index + 1
-        switched = settings.get(f"ch{number}.enable", "always") != "always"
-        wired = settings.get(f"pins.enable{number}") is not None
+        switched = settings[f"ch{number}.enable"] != "always"
+        wired = settings[f"pins.enable{number}"] is not None
         return not (switched and wired) or circuit.outputs[f"enable{number}"]
 
     def _signal(self, installation: Installation, circuit: Circuit, us: int) -> float:

@@ -109,16 +109,14 @@ def chip_of(board: str, psram: "bool | None") -> chips.Chip:
 
 def wiring_of(board: str, settings: Mapping[str, Any]) -> Wiring:
     named = {
-        name: _output(value)
-        for name in OUTPUTS
-        if (value := settings.get(f"pins.{name}")) is not None
+        name: _output(value) for name in OUTPUTS if (value := settings[f"pins.{name}"]) is not None
     }
     contacts = {name: contact for name, (contact, _) in named.items()}
     if bought := BOARDS[board].wiring:
         # Settings for some other board say nothing about this one's terminals.
-        wanted = contacts if settings.get("board") == board else {}
+        wanted = contacts if settings["board"] == board else {}
         return replace(bought, outputs=_assign(bought.terminals, wanted))
-    display, dac = settings.get("display", "none"), settings.get("analog.converter")
+    display, dac = settings["display"], settings["analog.converter"]
     dac = dac if dac in DAC_ADDRESSES else None
     key = [] if settings["pins.button"] is None else [_output(settings["pins.button"])]
     return Wiring(
@@ -138,8 +136,8 @@ def wiring_of(board: str, settings: Mapping[str, Any]) -> Wiring:
         },
         display=None if display == "none" else display,
         display_pins=_DIY_ST7789 if display == "st7789" else None,
-        ethernet=_DIY_W5500 if settings.get("ethernet") == "w5500" else None,
-        dac=dac and Dac(dac, settings.get("analog.address") or DAC_ADDRESSES[dac]),
+        ethernet=_DIY_W5500 if settings["ethernet"] == "w5500" else None,
+        dac=dac and Dac(dac, settings["analog.address"] or DAC_ADDRESSES[dac]),
     )
 
 
