@@ -133,6 +133,7 @@ def _compile(source: Path, frozen: tuple[Path, ...]) -> Path:
         "VARIANT=single",
         "CC=gcc -m32",
         "COPT=-O2",
+        "STRIP=",  # callgrind needs the symbols
         # The x87 unit would keep intermediate results in more than single precision.
         "CFLAGS_EXTRA=-msse2 -mfpmath=sse -Wno-error",
         "MICROPY_PY_SSL=0",

@@ -99,6 +99,8 @@ class Archive:
         if level:  # Only asyncio imports so, and MicroPython 1.26 does not tell a hook who asks.
             name, members = "asyncio." + name if name else "asyncio", True
         modules = sys.modules
+        if "m" in modules:  # the module that asks
+            self._passing[self._loading] = modules.pop("m")
         if module := modules.get(name) or self._passing.get(name):
             return module
         if not (member := self._find(name)):
@@ -106,8 +108,6 @@ class Archive:
             return modules.setdefault(name, module) if name.find(".") < 0 else module
         outer, self._loading, self._next = self._loading, name, member
         try:
-            if "m" in modules:
-                self._passing[outer] = modules.pop("m")
             module = _stock_import("m")
             (modules if member.stays or not self.forgets else self._passing)[name] = module
             return module

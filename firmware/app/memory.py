@@ -4,7 +4,7 @@ docs/memory.md explains it.
 """
 
 import asyncio
-import gc
+from gc import collect, threshold
 
 if False:  # types only
     from typing import Any
@@ -16,13 +16,18 @@ if False:  # types only
 # is named here or imported at the top of one that is. One that defines an exception or has
 # variables stays too.
 ALWAYS_LOADED = (
+    "loader",
+    "app.memory",
     "app.startup",
     "app.web.server",
     "app.network.manager",
 )
 STAYING_ONCE_LOADED = ()
 # Functions of those modules that stay in flash between calls. No callback may reach one.
-RARELY_CALLED = ()
+RARELY_CALLED = (
+    "app.memory.prepare",
+    "app.memory.check_fits",
+)
 
 _IN_ALL, _IN_ONE_PIECE = 1, 2
 _PSRAM_BYTES = 1_000_000  # more free RAM than this means PSRAM
@@ -41,15 +46,17 @@ turn = asyncio.Lock()
 _archive: "Any" = None
 _anchor: object = None
 _classic = False
+_collect_every = _COLLECT_EVERY_BYTES
 
 
 def prepare(archive: "Archive") -> None:
     """Called once, before anything large is loaded and before the radio starts."""
-    global roomy, _archive, _classic
+    global roomy, _archive, _classic, _collect_every
     free = sum(_free_ram(_IN_ALL))
     roomy, _classic = free > _PSRAM_BYTES, free < _S3_BYTES
     _archive = archive
     archive.forgets = not roomy
+    _collect_every = _ROOMY_COLLECT_EVERY_BYTES if roomy else _COLLECT_EVERY_BYTES
     resume_collecting()
     # MicroPython keeps each name for good. Loaded job by job, they would lie all over the heap.
     archive.load("all names")
@@ -72,10 +79,10 @@ def _grow_by_less_than_double() -> None:
     blocker = bytearray(surplus * 512 // 525 if surplus >= _FIRST_AREA_BYTES else 0)
     if abs(max(_free_ram(_IN_ONE_PIECE)) - _GROWTH_BYTES) > 2048:
         del blocker  # It has not worked, and a heap that is too small is the worse evil.
-        gc.collect()
+        collect()
     _grow(_GROWTH_BYTES - 6000)
     blocker = bytearray()
-    gc.collect()
+    collect()
 
 
 def _grow(size: int) -> None:
@@ -99,11 +106,11 @@ def read_code_under(hold: "Hold") -> None:
 
 def pause_collecting() -> None:
     """No collection until `resume_collecting`, unless the heap is full. Allocates nothing."""
-    gc.threshold(-1)
+    threshold(-1)
 
 
 def resume_collecting() -> None:
-    gc.threshold(_ROOMY_COLLECT_EVERY_BYTES if roomy else _COLLECT_EVERY_BYTES)
+    threshold(_collect_every)
 
 
 def check_fits(values: "Any", changes: "Any") -> None:

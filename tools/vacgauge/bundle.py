@@ -78,7 +78,7 @@ def _slot_files(
 ) -> dict[str, bytes]:
     shipped = sources.as_shipped(source, written, whole=debug)
     members = {each.name: each for each in code.members(shipped, sources.compact(written), debug)}
-    loader = members.pop(code.LOADER).content
+    loader = members.pop(slot_archive.LOADER).content
     texts = pages.assemble(web) | {"schema.json": sources.schema(source, written)}
     packed = [slot_archive.Member(f"/web/{name}.gz", _gzip(text)) for name, text in texts.items()]
     old = {member.name[1:]: member.content for member in packed}

@@ -10,6 +10,9 @@ from dataclasses import dataclass
 
 from vacgauge.errors import UserError
 
+LOADER = "loader"  # It lies beside the archive.
+ALL_NAMES = "all names"
+
 _MAGIC = b"vacgauge-archive 1\n"
 _ENTRY = struct.Struct("<IIIBB")
 _TAIL = struct.Struct("<II")

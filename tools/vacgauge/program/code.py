@@ -3,33 +3,39 @@
 import ast
 from collections.abc import Container
 
-from vacgauge.errors import UserError
 from vacgauge.program import compiler, imports
-from vacgauge.program.archive import Member
+from vacgauge.program.archive import ALL_NAMES, LOADER, Member
 from vacgauge.program.staying import plan_of
 from vacgauge.program.syntax import Trees, fault, module_name, statements
-
-LOADER = "loader"
-ALL_NAMES = "all names"
+from vacgauge.shrink.program import shrunk, shrunk_for
 
 
 def members(sources: dict[str, bytes], compact: Container[str], debug: bool) -> list[Member]:
-    trees = imports.linked(sources, [LOADER, *_by_string(sources)])
+    """Of all the modules that the loader can reach."""
+    by_string = _by_string(sources)
+    trees = imports.linked(sources, [LOADER, *by_string])
     _check_members_exist(trees, compact)
-    return _unshrunk(trees, set(trees))
+    return _unshrunk(trees) if debug or by_string else shrunk(trees)
 
 
-def files(sources: dict[str, bytes], users: list[bytes]) -> dict[str, bytes]:
+def files(sources: dict[str, bytes], scripts: list[bytes]) -> dict[str, bytes]:
+    """What these scripts need, by path, for MicroPython's own `import`."""
     paths = {module_name(path): path for path in sources}
-    found = _unshrunk(imports.linked(sources, [LOADER, *_by_string(sources)]), set())
+    named = {f"script {at}.py": script for at, script in enumerate(scripts)}
+    trees = imports.linked(sources | named, map(module_name, named))
+    wanted = {name for script in named for name in imports.imported(trees[script[:-3]], paths)}
+    # That importer runs a package's own code before a module in it.
+    parents = {name.rsplit(".", up)[0] for name in trees for up in (1, 2) if "." in name}
+    wanted |= parents & set(paths)
     return {
         paths[each.name] if each.is_source else paths[each.name][:-2] + "mpy": each.content
-        for each in found
-        if each.name in paths
+        for each in shrunk_for(imports.linked(sources, sorted(wanted)), wanted, scripts)
     }
 
 
 def _by_string(sources: dict[str, bytes]) -> list[str]:
+    if not any(b"borrowed(" in source for source in sources.values()):
+        return []
     hosted = ("describe", "declaration")
     return [
         module_name(path)
@@ -40,18 +46,15 @@ def _by_string(sources: dict[str, bytes]) -> list[str]:
     ]
 
 
-def _unshrunk(trees: Trees, own: set[str]) -> list[Member]:
+def _unshrunk(trees: Trees) -> list[Member]:
     staying = plan_of(trees).staying(trees)
     found = []
-    for name, tree in {ALL_NAMES: ast.parse(""), **trees}.items():
-        try:
-            if is_source := name.endswith("_viper"):
-                content = compiler.as_source(name, tree, own)
-            else:
-                content = compiler.compiled(name, tree, own).written()
-        except ValueError as error:
-            raise UserError(f"{name}: {error}") from None
-        found.append(Member(name, content, is_source, name in staying))
+    for name, tree in {ALL_NAMES: ast.Module([], []), **trees}.items():
+        if compiler.is_source(name):
+            content = compiler.as_source(name, tree, {each: each for each in trees})
+        else:
+            content = compiler.compiled(name, tree, set(trees)).written()
+        found.append(Member(name, content, compiler.is_source(name), name in staying))
     return found
 
 

@@ -8,9 +8,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import accumulate
 
-LOAD_STRING, LOAD_NAME, LOAD_GLOBAL, STORE_NAME, IMPORT = 0x10, 0x11, 0x12, 0x16, 0x1B
+LOAD_STRING, LOAD_NAME, LOAD_GLOBAL, STORE_NAME = 0x10, 0x11, 0x12, 0x16
+IMPORT, IMPORT_FROM = 0x1B, 0x1C
 LOAD_CONSTANT, BUILD_TUPLE, MAKE_FUNCTION, CALL = 0x23, 0x2A, 0x32, 0x34
-LOAD_NONE, POP, RETURN = 0x51, 0x59, 0x63
+LOAD_NONE, LOAD_TRUE, POP, RETURN = 0x51, 0x52, 0x59, 0x63
 HEADER_BYTES = 4
 
 _WITH_EXTRA_BYTE = (0x20, 0x21, 0x40, 0x41)

@@ -34,19 +34,29 @@ def plan_of(trees: Trees) -> Plan:
     return Plan(always, (*once, *_one_copy_only(trees)), rare)
 
 
-def _one_copy_only(trees: Trees) -> list[str]:
-    """A second copy of an exception would slip through `except`, and one of a variable be stale."""
+def exception_classes(trees: Trees) -> set[str]:
+    """Their names, and those of Python's own."""
     classes = [
-        (name, node.name, {ast.unparse(base).rpartition(".")[2] for base in node.bases})
-        for name, tree in trees.items()
+        (node.name, {ast.unparse(base).rpartition(".")[2] for base in node.bases})
+        for tree in trees.values()
         for node in statements(tree, into_functions=False)
         if isinstance(node, ast.ClassDef)
     ]
     exceptions = set(_EXCEPTIONS)
-    while more := {kind for _, kind, bases in classes if bases & exceptions} - exceptions:
+    while more := {name for name, bases in classes if bases & exceptions} - exceptions:
         exceptions |= more
-    raising = {name for name, _, bases in classes if bases & exceptions}
-    return [name for name, tree in trees.items() if name in raising or _has_variables(tree)]
+    return exceptions
+
+
+def _one_copy_only(trees: Trees) -> list[str]:
+    """A second copy of an exception would slip through `except`, and one of a variable be stale."""
+    exceptions = exception_classes(trees)
+    return [
+        name
+        for name, tree in trees.items()
+        if _has_variables(tree)
+        or any(isinstance(node, ast.ClassDef) and node.name in exceptions for node in tree.body)
+    ]
 
 
 def _has_variables(tree: ast.Module) -> bool:

@@ -1,0 +1,80 @@
+"""Takes out of a compiled module what MicroPython never reads, and respells its names."""
+
+from collections.abc import Callable, Container
+
+from vacgauge.program import mpy
+from vacgauge.shrink.symbols import MARK, plain
+
+_NAMELESS = "*"
+# How a class sets its __module__ and __qualname__.
+_CLASS_OPENING = [mpy.LOAD_NAME, mpy.STORE_NAME, mpy.LOAD_STRING, mpy.STORE_NAME]
+# These name a built-in, or a member of a module of MicroPython's, unless they name a symbol.
+_SYMBOL_OR_FOREIGN = (mpy.LOAD_GLOBAL, mpy.IMPORT_FROM)
+
+
+def trim(module: mpy.Module, title: str, keywords: Container[str], shown: Container[str]) -> None:
+    """Its functions, and its classes but those `shown`, are named for the module from now on."""
+    module.title = title
+    for function in module.body.and_descendants():
+        code = function.code
+        if [s.opcode for s in code[:4]] == _CLASS_OPENING and code[2].name == function.name:
+            del code[:4]
+        function.name = title
+        function.parameters = [
+            name if isinstance(name, int) or name in keywords else _NAMELESS
+            for name in function.parameters
+        ]
+        for at in reversed([at for at, step in enumerate(code) if step.opcode == mpy.IMPORT]):
+            if code[at - 1].opcode == mpy.BUILD_TUPLE:  # the members wanted: any true value serves
+                count = mpy.Reader(code[at - 1].operand).number()
+                code[at - 1 - count : at] = [mpy.Instruction(mpy.LOAD_TRUE)]
+        for step in code:
+            if (
+                step.opcode == mpy.LOAD_STRING
+                and MARK in str(step.name)
+                and _names_class(step, code)
+            ):
+                name = plain(str(step.name))
+                step.name = name if name in shown else title
+
+
+def _names_class(step: mpy.Instruction, code: list[mpy.Instruction]) -> bool:
+    return any(other.opcode == mpy.STORE_NAME and other.name == step.name for other in code)
+
+
+def identifiers(module: mpy.Module) -> set[str]:
+    """The globals and attributes that it mentions."""
+    return {str(step.name) for step in module.instructions() if _is_identifier(step)}
+
+
+def texts(module: mpy.Module) -> set[str]:
+    """Its short strings, which are names too."""
+    steps = (step for step in module.instructions() if step.opcode == mpy.LOAD_STRING)
+    return {step.name for step in steps if isinstance(step.name, str)}
+
+
+def respell(module: mpy.Module, spell: Callable[[str], str], keys: dict[str, str]) -> None:
+    """`keys` has the name under which each module is imported."""
+    for step in module.instructions():
+        if _is_identifier(step):
+            step.name = spell(str(step.name))
+        elif step.opcode == mpy.IMPORT and isinstance(step.name, str):
+            step.name = keys.get(step.name, step.name)
+
+
+def sort_texts(module: mpy.Module, lasting: Container[str]) -> None:
+    """Make names of the `lasting` strings, and of the others objects, which leave with it."""
+    for step in module.instructions():
+        if step.opcode == mpy.LOAD_STRING and isinstance(step.name, str):
+            if step.name not in lasting and len(step.name) > 1:
+                step.opcode, step.constant = mpy.LOAD_CONSTANT, mpy.text_constant(step.name)
+                step.name = None
+        for text in mpy.texts_in(step.constant) if step.constant else ():
+            if text in lasting and step.constant == mpy.text_constant(text):
+                step.opcode, step.name, step.constant = mpy.LOAD_STRING, text, None
+
+
+def _is_identifier(step: mpy.Instruction) -> bool:
+    if not isinstance(step.name, str) or step.opcode in (mpy.LOAD_STRING, mpy.IMPORT):
+        return False
+    return step.opcode not in _SYMBOL_OR_FOREIGN or MARK in step.name

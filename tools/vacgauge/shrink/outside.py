@@ -1,0 +1,90 @@
+"""The names that the program shares with MicroPython, and so must spell as they are written."""
+
+import ast
+from collections.abc import Iterable
+from pathlib import Path
+
+from vacgauge.program.imports import Import, source_of
+from vacgauge.program.syntax import Trees, fault, nodes, parse, statements
+from vacgauge.shrink.symbols import referred_to
+
+LIST = Path(__file__).with_name("outside.txt")
+MODULES = {
+    name: frozenset(members.split())
+    for entry in LIST.read_text("utf-8").split("\n\n")
+    for name, _, members in [entry.partition(":")]
+}
+"""For each module of MicroPython that the firmware may import, the names in it and its classes."""
+BUILT_IN = MODULES["builtins"]
+"""The names that the interpreter has anyway, and that cost no heap."""
+
+_BY_NAME = {"getattr", "setattr", "hasattr", "delattr"}
+_REFLECTING = {"__import__", "__dict__", "dir", "eval", "exec", "globals", "locals", "vars"}
+_HINT = "which the build cannot follow when it shortens names"
+
+
+def fixed_names(trees: Trees) -> set[str]:
+    """Raises a UserError where the source leaves doubt."""
+    fixed = set(BUILT_IN)
+    for module, tree in trees.items():
+        optional = _optional_imports(tree)
+        for node in nodes(tree):
+            if isinstance(node, Import) and source_of(node) not in trees:
+                if source_of(node) not in MODULES and node not in optional:
+                    raise fault(module, node, _unknown(source_of(node)))
+                fixed |= {node.names[0].name, *MODULES.get(source_of(node), ())}
+            elif isinstance(node, ast.Call):
+                fixed.update(_named_in_call(module, node))
+            elif isinstance(node, ast.ExceptHandler):
+                if node.type and "AttributeError" in map(referred_to, nodes(node.type)):
+                    raise fault(module, node, f"catches AttributeError, {_HINT}; use hasattr")
+            elif referred_to(node) in _REFLECTING and module != "loader":
+                raise fault(module, node, f"uses {referred_to(node)}, {_HINT}")
+    return fixed
+
+
+def keywords(trees: Iterable[ast.AST]) -> set[str]:
+    return {node.arg or "" for tree in trees for node in nodes(tree) if type(node) is ast.keyword}
+
+
+def identifiers(script: bytes) -> set[str]:
+    """Those by which a script can reach into the program."""
+    found = set()
+    for node in nodes(parse(script)):
+        if isinstance(node, ast.Attribute):
+            found.add(node.attr)
+        elif isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.alias):
+            found.add(node.name)
+        elif isinstance(node, ast.keyword) and node.arg:
+            found.add(node.arg)
+        elif isinstance(node, ast.Constant) and isinstance(node.value, str):
+            found.add(node.value)
+    return found
+
+
+def _unknown(module: str) -> str:
+    return (
+        f"the build knows no module {module}. If MicroPython has it, add it to "
+        "host_tests/shrink/outside_names.py and run that"
+    )
+
+
+def _optional_imports(tree: ast.Module) -> set[ast.stmt]:
+    """Those in a `try` at the top, by which a library looks for what only CPython has."""
+    return {part for node in tree.body if isinstance(node, ast.Try) for part in statements(node)}
+
+
+def _named_in_call(module: str, call: ast.Call) -> list[str]:
+    if any(keyword.arg is None for keyword in call.keywords):
+        raise fault(module, call, f"passes keywords by **, {_HINT}")
+    if isinstance(call.func, ast.Name) and call.func.id in _BY_NAME:
+        if not isinstance(name := getattr(call.args[1], "value", None), str):
+            raise fault(module, call, f"calls {call.func.id} with a computed name, {_HINT}")
+        return [name]
+    if referred_to(call.func) == "namedtuple":
+        try:
+            fields = ast.literal_eval(call.args[1])
+        except ValueError:
+            raise fault(module, call, f"computes the fields of a namedtuple, {_HINT}") from None
+        return fields.split() if isinstance(fields, str) else list(fields)
+    return []

@@ -1,0 +1,150 @@
+"""The steps of shrinking, in their order."""
+
+import ast
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from vacgauge.program import compiler, mpy
+from vacgauge.program.archive import ALL_NAMES, LOADER, Member
+from vacgauge.program.staying import exception_classes, plan_of
+from vacgauge.program.syntax import Trees, nodes
+from vacgauge.shrink import bytecode, constants, merging, names, outside, rare, symbols, unused
+from vacgauge.shrink.symbols import MARK
+
+_LAUNCHERS_NAMES = {"run"}
+
+
+@dataclass
+class _Compiled:
+    bytecode: dict[str, mpy.Module]
+    sources: Trees  # Machine code differs by chip, so these ship as text.
+
+
+def shrunk(trees: Trees) -> list[Member]:
+    """All that the loader needs, and the loader itself."""
+    plan, exceptions = plan_of(trees), exception_classes(trees)
+    fixed, keywords = (
+        outside.fixed_names(trees) | _LAUNCHERS_NAMES,
+        outside.keywords(trees.values()),
+    )
+    as_values = symbols.mark_globals(trees) | {LOADER}
+    constants.fold(trees)
+    unused.drop_unused(trees, [LOADER], as_values, fixed)
+    attributes = names.attributes(trees)
+    titles = names.titles(trees, [*outside.MODULES, "m"]) | {LOADER: LOADER}
+    homes = rare.move_out(trees, plan, as_values, keywords, exceptions)
+    unused.drop_unused(trees, [LOADER], as_values, fixed)
+
+    staying = plan.staying(trees)
+    grouped = merging.groups(trees, plan, as_values | set(filter(compiler.is_source, trees)))
+    merging.share_globals(trees, grouped)
+    code = _compiled(trees, set(trees))
+    for name, module in code.bytecode.items():
+        bytecode.trim(module, titles[homes.get(name, name)], keywords, exceptions)
+
+    lasting = {titles[homes.get(name, name)] for name in trees} | keywords
+    lasting = lasting.union(
+        *(bytecode.texts(code.bytecode[n]) for n in staying & set(code.bytecode))
+    )
+    choices = names.short_names(lasting, fixed)
+    spare = (key for key in choices if key not in {"m", *titles.values(), *outside.MODULES})
+    keys = {name: titles.get(name) or next(spare) for name in grouped}
+    _respell(code, grouped.values(), attributes, as_values, choices, fixed, keywords, keys)
+
+    modules = {
+        group: merging.joined([code.bytecode[name] for name in members], "app")
+        for group, members in grouped.items()
+        if group in code.bytecode
+    }
+    lasting = lasting.union(outside.BUILT_IN, *map(bytecode.identifiers, modules.values()))
+    for module in modules.values():
+        bytecode.sort_texts(module, lasting)
+    members = [
+        Member(keys[name], module.written(), stays=name in staying)
+        for name, module in modules.items()
+    ]
+    for name, tree in code.sources.items():
+        text = compiler.as_source(name, tree, keys)
+        members.append(Member(keys[name], text, is_source=True, stays=name in staying))
+    return [*members, _all_names(modules.values())]
+
+
+def shrunk_for(trees: Trees, imported: set[str], scripts: Iterable[bytes]) -> list[Member]:
+    """Under their own names and unmerged, for scripts that have `imported` some of them."""
+    used = set[str]().union(*map(outside.identifiers, scripts))
+    exceptions = exception_classes(trees)
+    fixed, keywords = outside.fixed_names(trees) | used, outside.keywords(trees.values()) | used
+    as_values = symbols.mark_globals(trees) | imported
+    constants.fold(trees)
+    unused.drop_unused(trees, imported, as_values, fixed)
+    attributes = names.attributes(trees)
+    code = _compiled(trees, set())
+    for name, module in code.bytecode.items():
+        bytecode.trim(module, name, keywords, exceptions)
+    fixed |= {part for name in trees for part in name.split(".")}
+    choices = names.short_names((), fixed)
+    _respell(code, [[name] for name in trees], attributes, as_values, choices, fixed, keywords, {})
+    return [Member(name, module.written()) for name, module in code.bytecode.items()] + [
+        Member(name, compiler.as_source(name, tree, {}), is_source=True)
+        for name, tree in code.sources.items()
+    ]
+
+
+def _compiled(trees: Trees, own: set[str]) -> _Compiled:
+    sources = {name: tree for name, tree in trees.items() if compiler.is_source(name)}
+    others = (name for name in trees if name not in sources)
+    return _Compiled({name: compiler.compiled(name, trees[name], own) for name in others}, sources)
+
+
+def _respell(
+    code: _Compiled,
+    groups: Iterable[list[str]],
+    attributes: names.Attributes,
+    as_values: set[str],
+    choices: list[str],
+    fixed: set[str],
+    keywords: set[str],
+    keys: dict[str, str],
+) -> None:
+    mentioned = {name: bytecode.identifiers(module) for name, module in code.bytecode.items()}
+    mentioned |= {name: _identifiers(tree) for name, tree in code.sources.items()}
+    everything = set[str]().union(*mentioned.values())
+    known_as = {name: names.as_attribute(name, as_values) for name in everything}
+    of_modules = {known_as[name] for name in everything if known_as[name] != name}
+    own = {name for name in attributes.all() | of_modules if not name.startswith("__")} - fixed
+
+    def free(found: Iterable[str]) -> set[str]:
+        known = {known_as.get(name, name) for name in found}
+        return {name for name in known if MARK in name or name in own}
+
+    # Keeping apart all that one module mentions also spares MicroPython's cache of look-ups.
+    scopes = [free(found) | free(attributes.anywhere) for found in attributes.families]
+    scopes += [free(found) for found in mentioned.values()]
+    for group in groups:
+        scope = free(name for member in group for name in mentioned[member] if MARK in name)
+        scopes.append(scope | free(attributes.anywhere) if group[0] in as_values else scope)
+    unchanged = {name for name in known_as.values() if MARK not in name} - own
+    in_source = free(name for module in code.sources for name in mentioned[module])
+    chosen = names.spellings(scopes, [each for each in choices if each not in unchanged], in_source)
+    spelled = {name: chosen.get(known, known) for name, known in known_as.items()}
+    for module in code.bytecode.values():
+        bytecode.respell(module, spelled.__getitem__, keys)
+    for tree in code.sources.values():
+        names.respell_source(tree, spelled, keywords | outside.BUILT_IN)
+
+
+def _identifiers(tree: ast.Module) -> set[str]:
+    found = set()
+    for node in nodes(tree):
+        if isinstance(node, ast.Attribute):
+            found.add(node.attr)
+        written = (getattr(node, field, None) for field in ("id", "name", "asname"))
+        found.update(name for name in written if isinstance(name, str) and MARK in name)
+    return found
+
+
+def _all_names(modules: Iterable[mpy.Module]) -> Member:
+    every = {name for module in modules for name in module.names() if isinstance(name, str)}
+    empty = compiler.compiled(ALL_NAMES, ast.Module([], []), set())
+    empty.title, empty.unused_names = "app", sorted(every)
+    return Member(ALL_NAMES, empty.written())

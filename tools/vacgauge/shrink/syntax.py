@@ -1,1 +1,0 @@
-from vacgauge.program.syntax import parse as parse
