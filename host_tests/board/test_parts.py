@@ -135,8 +135,8 @@ spi = SPI(1, 40_000_000, sck=11, mosi=10, miso=None)
 cs, dc, reset, light = (Pin(number, Pin.OUT, value=1) for number in (4, 0, 5, 40))
 def send(code, data=b""):
     cs(0); dc(0); spi.write(bytes([code])); dc(1); spi.write(data); cs(1)
-def draw():
-    send(0x11); send(0x3A, b"\\x55"); send(0x36, b"\\x68"); send(0x21); send(0x29)
+def draw(orientation=0x68):
+    send(0x11); send(0x3A, b"\\x55"); send(0x36, bytes([orientation])); send(0x21); send(0x29)
     send(0x2A, b"\\0\\0\\x01\\x3f"); send(0x2B, b"\\0\\0\\0\\xef"); send(0x2C, bytes(153_600))
     send(0x2A, b"\\x01\\x2c\\x01\\x2d"); send(0x2B, b"\\0\\7\\0\\7")
     send(0x2C, b"\\xf8\\0\\xff\\xff")
@@ -146,6 +146,8 @@ draw()
     assert board.board.state()["pins_not_held"] == [9, 13, 14]
     board.run("for number in (9, 13, 14): Pin(number, Pin.OUT, value=1)\ndraw()")
     assert screen(board, tmp_path)[1] == {(300, 7): RED, (301, 7): WHITE}
+    board.run("draw(0xA8)")
+    assert screen(board, tmp_path)[1] == {(19, 232): RED, (18, 232): WHITE}
 
 
 def test_a_hand_built_board_is_wired_as_its_settings_say(prompt, tmp_path):

@@ -2,6 +2,7 @@
 
 import random
 import struct
+from array import array
 from functools import cache
 
 from vacgauge.sim.parts.picture import BLACK, Picture
@@ -29,7 +30,7 @@ class St7789:
 
     def power_on(self) -> None:
         noise = random.Random(0).randbytes(2 * _WIDTH * _HEIGHT)
-        self._ram = memoryview(bytearray(noise)).cast("H")
+        self._ram = array("H", noise)
         self.reset()
 
     def reset(self) -> None:
@@ -64,32 +65,50 @@ class St7789:
             if len(self._data) == needed:
                 self._values[self._code] = self._data
 
-    def _words(self, data: bytes) -> list[int]:
+    def _words(self, data: bytes) -> "array[int]":
         """The whole pixels in `data`, in 16 bits each. The rest is kept for the next bytes."""
         size = 2 if self._values[_PIXEL_FORMAT][0] & 7 == 5 else 3
         whole = len(data) - len(data) % size
         self._data = data[whole:]
         if size == 2:
-            return list(struct.unpack(f">{whole // 2}H", data[:whole]))
+            words = array("H", data[:whole])
+            words.byteswap()
+            return words
         colours = struct.iter_unpack("3B", data[:whole])
-        return [red >> 3 << 11 | green >> 2 << 5 | blue >> 3 for red, green, blue in colours]
+        return array("H", (r >> 3 << 11 | g >> 2 << 5 | b >> 3 for r, g, b in colours))
 
-    def _store(self, words: list[int]) -> None:
+    def _store(self, words: "array[int]") -> None:
         left, right, top, bottom = struct.unpack(
             ">4H", self._values[_COLUMNS] + self._values[_ROWS]
         )
         width, height = right - left + 1, bottom - top + 1
         if width < 1 or height < 1:
             return
+        while words:
+            row, column = divmod(self._written, width)
+            run, words = words[: width - column], words[width - column :]
+            self._store_run(left + column, top + row % height, run)
+            self._written += len(run)
+
+    def _store_run(self, column: int, row: int, words: "array[int]") -> None:
+        """Pixels that follow each other in a row of the window. Those off the panel are lost."""
         orientation = self._values[_ORIENTATION][0]
-        for index, word in enumerate(words, self._written):
-            column, row = left + index % width, top + index // width % height
-            x, y = (column, row) if orientation & _EXCHANGE else (row, column)
-            if x < _WIDTH and y < _HEIGHT:
-                x = _WIDTH - 1 - x if orientation & _MIRROR_Y else x
-                y = y if orientation & _MIRROR_X else _HEIGHT - 1 - y
-                self._ram[y * _WIDTH + x] = word
-        self._written += len(words)
+        columns, rows = (_WIDTH, _HEIGHT) if orientation & _EXCHANGE else (_HEIGHT, _WIDTH)
+        if column >= columns or row >= rows:
+            return
+        words = words[: columns - column]
+        first, last = self._place(column, row), self._place(column + len(words) - 1, row)
+        step = 1 if orientation & _EXCHANGE else _WIDTH
+        self._ram[min(first, last) : max(first, last) + 1 : step] = (
+            words if first < last else words[::-1]
+        )
+
+    def _place(self, column: int, row: int) -> int:
+        orientation = self._values[_ORIENTATION][0]
+        x, y = (column, row) if orientation & _EXCHANGE else (row, column)
+        x = _WIDTH - 1 - x if orientation & _MIRROR_Y else x
+        y = y if orientation & _MIRROR_X else _HEIGHT - 1 - y
+        return y * _WIDTH + x
 
     def picture(self, backlight: bool) -> Picture:
         if not (backlight and self._awake and self._on):
