@@ -42,7 +42,7 @@ def lines(store: "Store", system: "System") -> "Iterator[str]":
 def _settings(store: "Store", damaged: "list[str]") -> "Iterator[str]":
     from app.settings import keys
 
-    yield "[settings]\n"
+    yield "[settings]\n# A setting behind a # has its default. To change it, remove the # too.\n"
     settings = store.public()
     del settings[LEFT_OUT]
     yield ""
