@@ -82,3 +82,9 @@ def test_only_what_differs_is_changed_so_writing_back_needs_no_permission():
     controller = StandIn()
     converse(controller, b"SP1,0,1.3332E-01,7\r")
     assert controller.changes == [("SP1", [None, None, 7])]
+
+
+def test_an_order_to_switch_a_head_is_passed_on_even_if_it_reads_that_way():
+    controller = StandIn()
+    converse(controller, b"SEN,0,0\rSEN,0,1\r")
+    assert controller.changes == [("SEN", [None, 1])]

@@ -100,9 +100,10 @@ class Session:
         if fields == _SETPOINT and values[1] > values[2] > 0:
             raise Refused(BAD_PARAMETER)
         for index, held in enumerate(self._controller.values(mnemonic)):
-            # Writing back what was read must not round it. To SEN, 0 says "as it is".
             field, value = fields[index], values[index]
-            if field % value == field % held or (mnemonic == "SEN" and not value):
+            # Writing back what was read must not round it. SEN gives orders, and 0 is none.
+            stays = not value if mnemonic == "SEN" else field % value == field % held
+            if stays:
                 values[index] = None
         if values.count(None) < len(values):
             self._controller.change(mnemonic, values)
