@@ -7,12 +7,16 @@ from typing import Any
 
 from mpremote.transport import TransportError, TransportExecError
 from mpremote.transport_serial import SerialTransport
-from serial import SerialException
+from serial import Serial, SerialException
 from serial.tools import list_ports
 
-from vacgauge.errors import UserError
+from vacgauge import usb
+from vacgauge.errors import Interrupted, UserError, on_interruption
 
-_INTERRUPT_ATTEMPTS = 6
+# A Ctrl-C is lost if it meets a callback, which is up to half of the time, or a board that is
+# still booting. The next must wait until the launcher has released the outputs.
+_INTERRUPT_ATTEMPTS = 20
+_INTERRUPT_WAIT_S = 0.5
 _CHUNK_BYTES = 1024
 _TRACEBACK = b"Traceback"
 # A running watchdog cannot be stopped, only slowed.
@@ -25,6 +29,14 @@ def files_below(folder):
             yield from files_below(folder + "/" + name)
         yield folder + "/" + name, kind == 0x4000
 """
+
+
+class CannotOpen(UserError):
+    """The port is not there, or not ours to use."""
+
+
+class LostBoard(UserError):
+    """The port, or the prompt, went away."""
 
 
 class NoMicroPython(UserError):
@@ -45,10 +57,11 @@ def find_port() -> str:
 
 
 class Console:
-    """A board whose program is stopped."""
+    """A board whose program is stopped. `state` says what an interruption would leave on it."""
 
     def __init__(self, transport: SerialTransport) -> None:
         self._transport = transport
+        self.state = "nothing on the board was changed"
 
     def run(self, code: str) -> None:
         self._transport.exec(code)
@@ -75,16 +88,30 @@ class Console:
 
     def restart(self, listen_s: float = 0) -> str:
         """Reset the board, and return the traceback that it prints within that time, if any."""
+        port = usb.Port(self._transport.device_name)
         self._transport.in_raw_repl = False
         self._transport.exec_raw_no_follow(
             "import machine, time; time.sleep_ms(100); machine.reset()"
         )
-        serial = self._transport.serial
-        serial.timeout = listen_s
-        if not serial.read_until(_TRACEBACK).endswith(_TRACEBACK):
-            return ""
-        serial.timeout = 0.5
-        return str((_TRACEBACK + serial.read(1000)).decode(errors="replace"))
+        with contextlib.suppress(OSError):
+            return _traceback(self._transport.serial, listen_s)
+        # The port went with the reset. What the board prints before it is back is lost.
+        _close(self._transport)
+        for name in port.tries(listen_s):
+            with (
+                contextlib.suppress(OSError, TransportError),
+                contextlib.closing(SerialTransport(name)) as again,
+            ):
+                return _traceback(again.serial, listen_s)
+        return ""
+
+
+def _traceback(serial: Serial, listen_s: float) -> str:
+    serial.timeout = listen_s
+    if not serial.read_until(_TRACEBACK).endswith(_TRACEBACK):
+        return ""
+    serial.timeout = 0.5
+    return (_TRACEBACK + serial.read(1000)).decode(errors="replace")
 
 
 @contextlib.contextmanager
@@ -93,52 +120,76 @@ def connect(port: str) -> Iterator[Console]:
     try:
         transport = SerialTransport(port, timeout=0.5)
     except (TransportError, ValueError):
-        raise UserError(
-            f"cannot open {port}: it does not exist, is in use, or needs the dialout group"
+        raise CannotOpen(
+            f"cannot open {port}: it does not exist, is in use, or on Linux needs the dialout group"
         ) from None
     console = Console(transport)
     try:
-        _interrupt(transport, port)
-        console.run(_SLOW_WATCHDOG + _HELPERS)
-        yield console
+        with on_interruption(""):
+            _interrupt(transport, port)
+            console.run(_SLOW_WATCHDOG + _HELPERS)
+            yield console
+    except Interrupted:
+        raise Interrupted(f"{console.state}. {_start_again(console, transport)}") from None
     except TransportExecError as error:
         cause = error.error_output.strip().splitlines()[-1]
-        raise UserError(f"the board reported {cause}") from None
+        raise UserError(f"the board reported {cause}; {console.state}") from None
     except (TransportError, SerialException) as error:
         transport.in_raw_repl = False
-        raise UserError(f"lost the board on {port} ({error}); run the command again") from None
+        raise LostBoard(
+            f"lost the board on {port} ({error}); {console.state}. "
+            "Reset it, or run the command again"
+        ) from None
     finally:
         with contextlib.suppress(TransportError, OSError):
             if transport.in_raw_repl:
                 console.restart()
+        _close(transport)
+
+
+def _close(transport: SerialTransport) -> None:
+    # mpremote's own way first sets the modem lines, which fails on a port that has gone.
+    for close in (transport.close, transport.serial.close):
         with contextlib.suppress(OSError):
-            transport.close()
+            close()
+
+
+def _start_again(console: Console, transport: SerialTransport) -> str:
+    """The interruption may have cut an exchange in two, so the prompt is sought afresh."""
+    with contextlib.suppress(UserError, TransportError, OSError, KeyboardInterrupt):
+        _interrupt(transport, "")
+        console.restart()
+        return "It has been restarted"
+    transport.in_raw_repl = False
+    return "It could not be restarted: reset it"
 
 
 def _interrupt(transport: SerialTransport, port: str) -> None:
     # mpremote prints what it heard when that was not a prompt.
     with contextlib.redirect_stdout(io.StringIO()):
         for _ in range(_INTERRUPT_ATTEMPTS):
-            # A Ctrl-C is lost if it meets a callback, or a board that is still booting.
             try:
-                transport.serial.timeout = 0.5
-                transport.enter_raw_repl(soft_reset=False, timeout_overall=1.5)
+                transport.serial.timeout = _INTERRUPT_WAIT_S
+                transport.enter_raw_repl(soft_reset=False, timeout_overall=_INTERRUPT_WAIT_S)
                 transport.serial.timeout = 10
+                # A late prompt, the answer to an earlier attempt, would pass for a refusal.
+                transport.use_raw_paste = False
                 # Errors wait until the board is known to be an ESP32.
                 transport.exec_raw(_SLOW_WATCHDOG)
                 _check_file_system(transport)
                 # Stops timers and interrupts, and frees the heap.
                 transport.enter_raw_repl(soft_reset=True)
+                transport.use_raw_paste = True
                 return
             except TransportError:
                 transport.in_raw_repl = False
     raise NoMicroPython(
-        f"no MicroPython answers on {port}. Get the ESP32_GENERIC-OTA .bin, version 1.26.1 to "
-        "1.29, from https://micropython.org/download/ESP32_GENERIC/ and pass it as --runtime"
+        f"no MicroPython answers on {port}. Name the board with --board to have it fetched from "
+        "micropython.org, or pass its .bin as --runtime"
     )
 
 
 def _check_file_system(transport: SerialTransport) -> None:
     blocks, _ = transport.exec_raw("import os; print(os.statvfs('/')[2])")
     if blocks.strip() == b"0":
-        raise NoFileSystem("the board's file system is corrupted; --runtime makes a new one")
+        raise NoFileSystem("the file system is corrupted; --board or --runtime makes a new one")

@@ -1,5 +1,7 @@
 """The errors that the command line shows as one line, without a traceback."""
 
+import signal
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -14,8 +16,13 @@ class Interrupted(Exception):
 
 @contextmanager
 def on_interruption(state: str) -> Iterator[None]:
-    """Turn a Ctrl-C within the block into `Interrupted`, with these words."""
+    """Turn a Ctrl-C or a SIGTERM within the block into `Interrupted`, with these words."""
+    may_handle = threading.current_thread() is threading.main_thread()
+    earlier = signal.signal(signal.SIGTERM, signal.default_int_handler) if may_handle else None
     try:
         yield
     except KeyboardInterrupt:
         raise Interrupted(state) from None
+    finally:
+        if earlier is not None:
+            signal.signal(signal.SIGTERM, earlier)

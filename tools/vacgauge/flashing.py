@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import re
 from collections.abc import Callable
 from typing import Any
 
@@ -10,33 +9,15 @@ from vacgauge import bundle as bundles
 from vacgauge import image
 from vacgauge.console import Console
 from vacgauge.errors import UserError
+from vacgauge.firmware.boards import releases_every_kind
 
 Progress = Callable[[int, int], None]
 
-OLDEST_MICROPYTHON = (1, 26, 1)
 _BOOT = "/data/boot"
-
-
-def check_board(console: Console) -> str:
-    """Refuse a board that the firmware cannot run on, and describe one that it can."""
-    console.run("try:\n import esp32\nexcept ImportError:\n esp32 = None")
-    chip, is_esp32, version, mpy = console.evaluate(
-        "(os.uname().machine if hasattr(os, 'uname') else sys.platform, esp32 is not None,"
-        " sys.implementation.version[:3], getattr(sys.implementation, '_mpy', 0) & 255)"
-    )
-    if not is_esp32 or re.search(r"ESP32-?[A-Z]\d+$", chip):
-        raise UserError(f"this board is {chip!r}; the firmware needs a classic ESP32")
-    name = "MicroPython " + ".".join(map(str, version))
-    if version < OLDEST_MICROPYTHON or mpy != bundles.MPY_VERSION:
-        raise UserError(
-            f"the board runs {name}; the firmware needs 1.26.1 to 1.29. "
-            "Pass an ESP32_GENERIC-OTA .bin of such a version as --runtime"
-        )
-    return f"{chip}, {name}"
-
-
-def serial_number(console: Console) -> str:
-    return bytes(console.evaluate("machine.unique_id()")).hex()
+_LAUNCHER = "/main.py"
+_OLD_VERSION = "the board still starts what it ran before, with the same settings"
+_SWITCHING = "the board may have the new settings, but not yet the new version"
+_INSTALLED = "the new version is installed"
 
 
 def read_data(console: Console) -> dict[str, bytes]:
@@ -48,10 +29,22 @@ def read_data(console: Console) -> dict[str, bytes]:
     }
 
 
-def install(console: Console, bundle: bytes, data: dict[str, bytes], progress: Progress) -> None:
-    """Copy the bundle into the idle slot and these files into /data, then switch to that slot."""
+def install(
+    console: Console,
+    bundle: bytes,
+    data: dict[str, bytes],
+    progress: Progress,
+    has_newer_outputs: bool = False,
+) -> None:
+    """Copy the bundle into the idle slot and these files into /data, then switch to that slot.
+
+    With outputs that release 1.0.0 cannot make safe, such a version is not kept to go back to.
+    """
     slot, state = _choose_slot(console)
     members = bundles.unpack(bundle)
+    earlier = console.read(_LAUNCHER) if console.exists(_LAUNCHER) else b""
+    is_controller = _BOOT.encode() in earlier
+    console.state = _OLD_VERSION if earlier else "the firmware is not installed yet"
     _empty(console, slot)
     needed = bundles.describe(bundle)["flash_size"]
     free = console.evaluate("os.statvfs('/')[0] * os.statvfs('/')[3]")
@@ -63,14 +56,29 @@ def install(console: Console, bundle: bytes, data: dict[str, bytes], progress: P
 
     # In the order of writing: the manifest completes the slot, and the boot state selects it.
     files = {f"{slot}/{name}": content for name, content in reversed(members.items())}
+    launcher = {_LAUNCHER: image.launcher()}
+    if is_controller:
+        # An older launcher may not know how to release the outputs that the new settings name.
+        files |= launcher
+    elif earlier:
+        files[_LAUNCHER + ".old"] = earlier
     files |= {f"/data/{name}": content for name, content in data.items()}
-    files[_BOOT] = json.dumps(state).encode()
-    files |= _launcher_files(console)
+    unsafe = _unsafe_slot(console, besides=slot) if has_newer_outputs else None
+    files[_BOOT] = json.dumps({"slot": state["slot"]} if unsafe else state).encode()
+    # A board that had no launcher starts the firmware only once all of it is there.
+    files |= launcher
+
     total = sum(map(len, files.values()))
     done = 0
     for path, content in files.items():
+        if is_controller and path.startswith("/data/"):
+            console.state = _SWITCHING
+        if unsafe and path.startswith("/data/"):
+            _empty(console, unsafe)
+            unsafe = None
         _replace(console, path, content, lambda count, done=done: progress(done + count, total))  # type: ignore[misc]
         done += len(content)
+    console.state = _INSTALLED
 
 
 def _choose_slot(console: Console) -> tuple[str, dict[str, Any]]:
@@ -88,6 +96,15 @@ def _choose_slot(console: Console) -> tuple[str, dict[str, Any]]:
     return f"/slot_{_other(keep)}", {"slot": _other(keep), "tries": 0, "new": True}
 
 
+def _unsafe_slot(console: Console, besides: str) -> str | None:
+    slot = f"/slot_{_other(besides[-1])}"
+    try:
+        manifest = json.loads(console.read(f"{slot}/{bundles.MANIFEST}"))
+    except (OSError, ValueError):
+        return None
+    return None if releases_every_kind(manifest) else slot
+
+
 def _other(slot: str) -> str:
     return "b" if slot == "a" else "a"
 
@@ -96,14 +113,6 @@ def _empty(console: Console, slot: str) -> None:
     paths = [path for path, _ in console.below(slot)]
     for path in sorted(paths, key=lambda path: not path.endswith(bundles.MANIFEST)):
         console.run(f"os.remove({path!r})")
-
-
-def _launcher_files(console: Console) -> dict[str, bytes]:
-    files = {"/main.py": image.launcher()}
-    if console.exists("/main.py") and _BOOT.encode() not in (found := console.read("/main.py")):
-        # Somebody else's program.
-        return {"/main.py.old": found, **files}
-    return files
 
 
 def _replace(console: Console, path: str, content: bytes, progress: Callable[[int], None]) -> None:

@@ -22,6 +22,11 @@ def launcher() -> bytes:
 
 def create(path: Path, bundle: "bytes | None", size: int = OTA_SIZE) -> None:
     """Write a freshly flashed image, or without a bundle an empty file system."""
+    _replace(path, file_system(bundle, size, {}))
+
+
+def file_system(bundle: "bytes | None", size: int, data: dict[str, bytes]) -> bytearray:
+    """The bytes of such an image, with these files in /data."""
     flash = bytearray(b"\xff" * size)
     files = _littlefs(flash)
     files.format()
@@ -29,9 +34,21 @@ def create(path: Path, bundle: "bytes | None", size: int = OTA_SIZE) -> None:
     if bundle is not None:
         write(files, "/main.py", launcher())
         files.mkdir("/data")
+        for name, content in data.items():
+            write(files, f"/data/{name}", content)
         install(files, "/slot_a", bundle)
     files.unmount()
-    _replace(path, flash)
+    return flash
+
+
+def data_in(flash: bytes) -> dict[str, bytes]:
+    """The files of /data by name, without the boot state, which belongs to the slots."""
+    files = _littlefs(bytearray(flash))
+    try:
+        files.mount()
+        return {name: content for name, content in _data(files).items() if name != "boot"}
+    except (LittleFSError, OSError):
+        raise UserError("the file system is damaged") from None
 
 
 def install(files: LittleFS, slot: str, bundle: bytes) -> None:

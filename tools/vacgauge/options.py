@@ -1,4 +1,4 @@
-"""The --set and --password options that `sim` and `flash` share."""
+"""The --set and --password options that `sim`, `flash` and `image` share."""
 
 import difflib
 import json
@@ -10,8 +10,9 @@ from typing import Annotated, Any
 import typer
 
 from vacgauge.errors import UserError
+from vacgauge.firmware.boards import Chip
 from vacgauge.firmware.errors import Refusal
-from vacgauge.firmware.settings import Store, checked, open_store, passwords, schema
+from vacgauge.firmware.settings import Store, accept, open_store, passwords, schema
 
 SetOption = Annotated[
     list[str] | None,
@@ -24,6 +25,7 @@ PasswordOption = Annotated[
     typer.Option(help="The device password. Without it, a new device gets one made for it."),
 ]
 
+_TEXT_KINDS = ("text", "hostname", "hostnames", "address")
 # No 0, o, 1, l or i: the password is read off a screen and typed into a phone.
 _PASSWORD_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
 
@@ -35,20 +37,22 @@ def parse_settings(assignments: Iterable[str] | None) -> dict[str, Any]:
         key, equals, text = assignment.partition("=")
         if not equals:
             raise UserError(f"--set accepts KEY=VALUE, not {assignment!r}")
-        setting = schema.find(key)
-        if setting is None or schema.INTERNAL in setting[5]:
+        setting = schema.BY_KEY.get(key)
+        if setting is None or setting.internal:
             raise UserError(_unknown_key(key))
         try:
-            value = text if setting[2] in schema.TEXT_KINDS else _read(text)
-            changes[key] = checked(key, setting, value)
+            value = text if setting.kind.name in _TEXT_KINDS else _read(text)
+            changes[key] = accept(key, value)
         except Refusal as refusal:
             raise UserError(f"{refusal}; not {text!r}") from None
     return changes
 
 
-def save_settings(folder: Path, changes: dict[str, Any], password: str | None) -> Store:
+def save_settings(
+    folder: Path, changes: dict[str, Any], password: str | None, chip: Chip | None = None
+) -> Store:
     """Apply a change to a copy of a device's data folder, all or nothing."""
-    store = open_store(folder)
+    store = open_store(folder, chip)
     try:
         if password is not None and not passwords.verify(password, store["password"]):
             changes = {**changes, "password": passwords.make(password)}
@@ -77,7 +81,7 @@ def _read(text: str) -> Any:
 
 
 def _unknown_key(key: str) -> str:
-    keys = [row[0] for row in schema.settings() if schema.INTERNAL not in row[5]]
+    keys = [setting.key for setting in schema.SETTINGS if not setting.internal]
     close = difflib.get_close_matches(key, keys, n=1)
     hint = f"did you mean {close[0]}? " if close else ""
     return f"{key!r} is not a setting; {hint}`vacgauge settings` lists them"

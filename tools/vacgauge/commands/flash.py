@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import Annotated, Any, Optional
+from typing import Annotated
 
 import typer
 
@@ -12,51 +12,41 @@ LISTEN_S = 4.0
 
 
 def command(
+    board: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="One of `vacgauge boards`. Its MicroPython is fetched if needed."
+        ),
+    ] = None,
     port: Annotated[
-        Optional[str],
-        typer.Option(metavar="SERIAL", help="Default: the only USB serial port."),
+        str | None, typer.Option(metavar="SERIAL", help="Default: the only USB serial port.")
     ] = None,
     password: options.PasswordOption = None,
     settings: options.SetOption = None,
     runtime: Annotated[
-        Optional[Path],
-        typer.Option(metavar="FILE", help="First write this MicroPython .bin with esptool."),
+        Path | None,
+        typer.Option(metavar="FILE", help="First write this MicroPython .bin; fetches nothing."),
     ] = None,
+    new_runtime: Annotated[
+        bool, typer.Option("--new-runtime", help="Replace a MicroPython that works, too.")
+    ] = False,
+    baud: Annotated[
+        int, typer.Option(min=9600, max=2_000_000, help="The speed for writing MicroPython.")
+    ] = 460800,
 ) -> None:
-    """Install the firmware on an ESP32 over USB. Its settings are kept."""
-    from vacgauge import bundle, console, data_folder, flashing, runtime_flashing
-    from vacgauge.progress import progress_bar
+    """Install MicroPython and the firmware on a board over USB. Its settings are kept."""
+    from vacgauge import bundle, chip_match, console, runtime_image, usb
+    from vacgauge.flash_job import FlashJob
 
     changes = options.parse_settings(settings)
+    chosen = chip_match.take_board(board, changes)
     if password is not None:
         passwords.make(password)  # Refuses a bad one before the board is touched.
-    built = bundle.build()
-    port = port or console.find_port()
-    if runtime:
-        runtime_flashing.write(port, runtime)
-
-    with console.connect(port) as board:
-        print(f"{port}: {flashing.check_board(board)}")
-        serial = flashing.serial_number(board)
-        found = flashing.read_data(board)
-        data = found if "settings" in found else found | runtime_flashing.kept_data(serial)
-        if password is None and not data_folder.edit(data, {}, None)[1]["password"]:
-            password = options.make_password()
-        data, values = data_folder.edit(data, changes, password)
-        changed = {name: content for name, content in data.items() if found.get(name) != content}
-        with progress_bar("Copying") as progress:
-            flashing.install(board, built, changed, progress)
-        runtime_flashing.forget_data(serial)
-        print(f"Version {bundle.describe(built)['version']} is installed and verified.")
-        _print_access(values, serial, password)
-        traceback = board.restart(LISTEN_S)
-    if traceback:
-        print(traceback)
-        raise UserError("the firmware reported the error above when it started")
-
-
-def _print_access(values: dict[str, Any], serial: str, password: Optional[str]) -> None:
-    name = values["ap.ssid"] or f"vacgauge-{serial[-6:]}"
-    print(f"Access point: {name}{'' if values['ap.password'] else ' (open)'}")
-    print("Address:      http://192.168.4.1")
-    print(f"Password:     {password or 'unchanged'}", flush=True)
+    if new_runtime and not (chosen or runtime):
+        raise UserError("--new-runtime needs --board, which says what to fetch")
+    given = runtime_image.load(runtime) if runtime else None
+    if chosen and given:
+        chip_match.check_runtime(chosen, given)
+    where = usb.Port(port or console.find_port())
+    job = FlashJob(bundle.build(), changes, password, chosen, given, new_runtime, baud, LISTEN_S)
+    job.run(where)

@@ -1,5 +1,6 @@
 """`vacgauge flash`, through the real mpremote on the virtual board's console."""
 
+import json
 import os
 import re
 import subprocess
@@ -12,38 +13,13 @@ from serial import SerialException
 from app import password as passwords
 from host_tests.support.board import shipped_bundle
 from host_tests.update.devices import client, running, two_slots
-from host_tests.update.runtime_images import ESP32_C3, app_image, full_image
 from host_tests.update.sources import variant
-from vacgauge import bundle, console, flashing, image, runtime_flashing
+from vacgauge import bundle, console, flashing, image
 from vacgauge.commands import flash as flash_command
-from vacgauge.errors import UserError
+from vacgauge.errors import Interrupted, UserError
+from vacgauge.survey import survey
 
 VERSION = bundle.describe(shipped_bundle())["version"]
-
-
-@pytest.fixture(autouse=True)
-def own_state_folder(monkeypatch, tmp_path):
-    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
-
-
-@pytest.fixture
-def flash(monkeypatch):
-    monkeypatch.setattr(flash_command, "LISTEN_S", 0)
-    return lambda board, **options: flash_command.command(port=str(board.console), **options)
-
-
-@pytest.fixture
-def tiny_release(monkeypatch):
-    """For tests that are not about the copying, which takes seconds for the real bundle."""
-
-    def use(line):
-        source = f"import time\ndef run(*_):\n    {line}\n    time.sleep(3)\n"
-        monkeypatch.setattr(
-            bundle, "build", lambda: bundle.pack({"loader.py": source.encode()}, "2")
-        )
-
-    use("print('tiny', 'runs')")
-    return use
 
 
 @pytest.fixture
@@ -120,6 +96,19 @@ def test_a_copy_that_breaks_off_leaves_the_proven_version_to_start(make_board):
     running(board, "0.8")
 
 
+def test_ctrl_c_says_what_the_board_runs_and_restarts_it(make_board):
+    board = make_board(bundle=variant("0.9"))
+
+    def ctrl_c(done, _):
+        if done > 5000:
+            raise KeyboardInterrupt
+
+    said = "still starts what it ran before.*has been restarted"
+    with pytest.raises(Interrupted, match=said), console.connect(str(board.console)) as prompt:
+        flashing.install(prompt, shipped_bundle(), {}, ctrl_c)
+    running(board, "0.9")
+
+
 def test_a_setting_that_the_board_refuses_changes_nothing_and_it_measures_again(make_board, flash):
     board = make_board(bundle=variant("0.9"))
     with pytest.raises(UserError, match="ch1"):
@@ -139,21 +128,61 @@ def test_a_firmware_that_raises_after_flashing_is_reported(
 
 
 @pytest.mark.parametrize(
-    ("facts", "cause"),
+    ("platform", "machine"),
+    [("esp32", "ESP32C3 module with ESP32C3"), ("rp2", "Raspberry Pi Pico with RP2040")],
+)
+def test_a_chip_that_the_firmware_does_not_run_on_is_refused(platform, machine):
+    facts = platform, machine, "", (1, 29, 0), 6, 150_000
+    with pytest.raises(UserError, match="needs an ESP32 or an ESP32-S3"):
+        survey(SimpleNamespace(evaluate=lambda _: facts))
+
+
+@pytest.mark.parametrize(
+    ("made_as", "named", "cause"),
     [
-        (("ESP32C3 module with ESP32C3", True, (1, 29, 0), 6), "needs a classic ESP32"),
-        (("Generic ESP32S3 module with ESP32-S3", True, (1, 29, 0), 6), "needs a classic ESP32"),
-        (("Raspberry Pi Pico with RP2040", False, (1, 29, 0), 6), "Pico.*needs a classic ESP32"),
-        (
-            ("Generic ESP32 module with ESP32", True, (1, 25, 0), 6),
-            r"1\.25\.0.*1\.26\.1.*--runtime",
-        ),
-        (("Generic ESP32 module with ESP32", True, (2, 0, 0), 7), r"2\.0\.0.*--runtime"),
+        ("diy", "kincony-co16", "this chip is an ESP32, but kincony-co16 has an ESP32-S3"),
+        ("diy-s3", "diy", "this chip is an ESP32-S3, but diy has an ESP32"),
+        ("diy", "diy-wrover", "needs ESP32_GENERIC-SPIRAM; if it is that board, add --new-runtime"),
     ],
 )
-def test_another_chip_or_micropython_is_refused(facts, cause):
+def test_a_chip_that_is_not_the_boards_is_refused_untouched(
+    make_board, flash, made_as, named, cause
+):
+    virtual = make_board(blank=True, board=made_as)
+    before = virtual.flash.read_bytes()
     with pytest.raises(UserError, match=cause):
-        flashing.check_board(SimpleNamespace(run=lambda _: None, evaluate=lambda _: facts))
+        flash(virtual, board=named)
+    assert virtual.flash.read_bytes() == before
+
+
+def test_a_bought_board_gets_its_pins_and_the_launcher_and_loses_an_unsafe_version(
+    make_board, flash, tiny_release
+):
+    older = bundle.unpack(bundle.build())
+    head = json.loads(older[bundle.MANIFEST])
+    head.pop("outputs", None)
+    files = {"/slot_a/manifest.json": json.dumps(head).encode(), "/main.py": b"# /data/boot"}
+    virtual = make_board(blank=True, board="homemaster-miniplc", files=files)
+    flash(virtual, board="homemaster-miniplc", settings=["ch1.divider=3.1"])
+    virtual.wait_for_log("tiny runs")
+    saved = virtual.saved_settings()
+    assert (saved["pins.relay1"], saved["ch1.divider"]) == ("!pcf8574:0x39:2", 3.1)
+    with image.mounted(virtual.flash) as flashed:
+        assert image.read(flashed, "/main.py") == image.launcher()
+        assert flashed.listdir("/slot_a") == []
+
+    flash(virtual, board="homemaster-miniplc")
+    assert virtual.saved_settings() == saved
+
+
+def test_an_s3_without_a_name_gets_its_plain_circuit_and_no_pin_that_it_lacks(
+    make_board, flash, tiny_release
+):
+    virtual = make_board(blank=True, board="diy-s3")
+    with pytest.raises(UserError, match="Pin 27"):
+        flash(virtual, settings=["pins.relay1=27"])
+    flash(virtual)
+    assert virtual.saved_settings()["board"] == "diy-s3"
 
 
 def test_the_port_is_found_only_if_there_is_exactly_one(monkeypatch):
@@ -168,50 +197,22 @@ def test_the_port_is_found_only_if_there_is_exactly_one(monkeypatch):
         console.find_port()
 
 
-def test_a_port_without_micropython_names_the_image_to_get(silent_port, monkeypatch, tmp_path):
+def test_a_port_without_micropython_names_both_ways_to_get_it(silent_port, monkeypatch, tmp_path):
     monkeypatch.setattr(console, "_INTERRUPT_ATTEMPTS", 1)
-    with pytest.raises(UserError, match=r"ESP32_GENERIC-OTA.*micropython\.org.*--runtime"):
+    with pytest.raises(UserError, match=r"no MicroPython answers.*--board.*--runtime"):
         flash_command.command(port=silent_port)
     with pytest.raises(UserError, match="cannot open"):
         flash_command.command(port=str(tmp_path / "absent"))
 
 
-@pytest.mark.parametrize(
-    ("content", "cause"),
-    [(b"", "not such an image"), (app_image(), "app-bin"), (full_image(ESP32_C3), "another chip")],
-    ids=["empty", "app-bin", "C3"],
-)
-def test_a_wrong_runtime_file_is_refused_before_the_port_is_opened(tmp_path, content, cause):
-    (tmp_path / "file.bin").write_bytes(content)
-    with pytest.raises(UserError, match=cause):
-        flash_command.command(port=str(tmp_path / "absent"), runtime=tmp_path / "file.bin")
-
-
-def test_esptool_takes_the_arguments_and_its_failure_is_explained(tmp_path, capfd):
-    (tmp_path / "file.bin").write_bytes(full_image())
-    with pytest.raises(UserError, match="esptool could not write"):
-        runtime_flashing._esptool(str(tmp_path / "absent"), tmp_path / "file.bin", "--erase-all")
-    assert re.search("(?i)could not open", "".join(capfd.readouterr()))
-
-
-def test_settings_outlive_a_runtime_that_moves_the_file_system(
-    make_board, flash, tiny_release, monkeypatch, tmp_path
-):
-    """The virtual board has no ROM loader, so a stand-in does to its flash what esptool would."""
-    board = make_board({"modbus.id": 9})
-    before = board.saved_settings()
-    calls = []
-
-    def esptool(port, file, *options):
-        calls.append(options)
-        board.control("power off")
-        board.flash.write_bytes((b"\xff" if "--erase-all" in options else b"?") * image.OTA_SIZE)
-        board.control("power on")
-
-    monkeypatch.setattr(runtime_flashing, "_esptool", esptool)
-    (tmp_path / "file.bin").write_bytes(full_image())
-    flash(board, runtime=tmp_path / "file.bin")
-    board.wait_for_log("tiny runs")
-    assert calls == [(), ("--erase-all",)]
-    assert board.saved_settings() == before
-    assert list((tmp_path / "state" / "vacgauge").iterdir()) == []
+def test_a_swallowed_ctrl_c_is_sent_again(make_board):
+    script = """
+        import time
+        for _ in range(8):
+            try:
+                time.sleep(100)
+            except KeyboardInterrupt:
+                pass
+    """
+    with console.connect(str(make_board(script=script).console)) as prompt:
+        assert prompt.evaluate("6 * 7") == 42
