@@ -57,7 +57,7 @@ def model_relay(mode, limits, readings):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_limit_snaps_to_the_nearest_row_and_the_lower_on_a_tie(play, seed):
+def test_a_limit_snaps_to_the_nearest_row_and_the_lower_on_a_tie(on_device, seed):
     generator = random.Random(seed)
     cases, expected = [], []
     for _ in range(12):
@@ -70,7 +70,7 @@ def test_a_limit_snaps_to_the_nearest_row_and_the_lower_on_a_tie(play, seed):
         limits = [Decimal(f"{limit:.5e}") for limit in limits]
         cases.append((points, [float(limit) for limit in limits]))
         expected += [float(min(all_rows, key=lambda row: abs(row - x))) for x in limits]
-    snapped = play(
+    snapped = on_device(
         """
         from vacuum.table import Table
         for points, limits in cases:
@@ -87,8 +87,8 @@ def test_everyday_limits_snap_as_the_manual_says():
     assert snapped == [500, 10, 720, 5, 120, 120, 0.012, 10, 5e-4, 1000]
 
 
-def test_every_row_of_every_preset_stays_put_when_saved_and_snapped_again(play):
-    assert play("""
+def test_every_row_of_every_preset_stays_put_when_saved_and_snapped_again(on_device):
+    assert on_device("""
         from vacuum import laws, presets, rows
         for name in presets.NAMES[2:]:
             table = laws.build(name)
@@ -100,14 +100,14 @@ def test_every_row_of_every_preset_stays_put_when_saved_and_snapped_again(play):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_reading_is_interpolated_along_log_pressure(play, seed):
+def test_a_reading_is_interpolated_along_log_pressure(on_device, seed):
     generator = random.Random(seed)
     cases = []
     for _ in range(20):
         points = random_points(generator)
         signals = [generator.randrange(-100_000, 12_100_000) for _ in range(30)]
         cases.append((points, signals + [round(volts * 1e6) for volts, _ in points]))
-    readings = play(
+    readings = on_device(
         """
         from vacuum import level
         from vacuum.table import Table
@@ -123,7 +123,7 @@ def test_a_reading_is_interpolated_along_log_pressure(play, seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_relay_follows_its_rule(play, seed):
+def test_the_relay_follows_its_rule(on_device, seed):
     generator = random.Random(seed)
     pressures = [None, 0.5, 0.89, 0.91, 1, 1.09, 1.11, 3, 4.4, 4.6, 5, 5.4, 5.6, 20]
     cases = []
@@ -133,7 +133,7 @@ def test_the_relay_follows_its_rule(play, seed):
             readings += [generator.choice(pressures)] * generator.choice((1, 5, 10, 11, 15))
         mode = generator.choice(("below", "above", "below", "above", "off"))
         cases.append((mode, generator.choices((None, 1, 5), k=2), readings))
-    states = play(
+    states = on_device(
         """
         from vacuum import level
         from vacuum.relay import RelayRule
