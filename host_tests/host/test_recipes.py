@@ -3,28 +3,16 @@
 import math
 import re
 import shlex
-import subprocess
 import urllib.request
 
 import pytest
 import yaml
 
+from host_tests.host.recipes import PAGE, recipe, run
 from host_tests.plant.master import Master, hold_volts, tcp_client, tcp_port
 from host_tests.support.programs import require
-from vacgauge.source import ROOT
 
 BOARD_SETTINGS = {"modbus.map": "extended", "modbus.tcp": True, "ch1.filter_ms": 0}
-PAGE = (ROOT / "docs" / "integration.md").read_text()
-
-
-def recipe(heading):
-    return re.search(rf"### {heading}\n.*?```\w+\n(.*?)```", PAGE, re.DOTALL)[1]
-
-
-def run(*command, **options):
-    result = subprocess.run(command, capture_output=True, text=True, timeout=60, **options)
-    assert result.returncode == 0, result.stdout + result.stderr
-    return result.stdout
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -54,6 +42,14 @@ def test_the_pymodbus_script_runs(board, capsys):
     assert float(pressure.split()[2]) == pytest.approx(100, rel=0.005)
 
 
+def test_the_python_script_runs(board, capsys):
+    script = recipe("Python").replace("192.168.4.1", board.url)
+    exec(script.replace("PASSWORD", board.password), {})
+    status, pressure, unit = capsys.readouterr().out.splitlines()[0].split()
+    assert (status, float(pressure), unit) == ("ok", pytest.approx(100, rel=0.005), "mbar")
+    assert board.saved_settings()["ch1.low"] == pytest.approx(0.1333, rel=0.001)
+
+
 def test_the_home_assistant_sensors_name_the_right_registers(board):
     (hub,) = yaml.safe_load(recipe("Home Assistant"))["modbus"]
     values = []
@@ -63,6 +59,8 @@ def test_the_home_assistant_sensors_name_the_right_registers(board):
             words = Master(client, sensor["slave"]).read(sensor["address"], kind.value[1])
             values.append(client.convert_from_registers(words, kind))
     assert values == [pytest.approx(100, rel=0.005), 0]
+    assert all(sensor["scan_interval"] >= 5 for sensor in hub["sensors"])
+    assert round(1.23e-11, hub["sensors"][0]["precision"]) == 1.23e-11
 
 
 def test_the_prometheus_job_is_valid(tmp_path):
