@@ -8,16 +8,17 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from bench.micropython32 import micropython32
 from vacgauge import bundle, image
 from vacgauge.http import Device
 from vacgauge.sim import Options, VirtualBoard
 from vacgauge.sim.board import layout
+from vacgauge.sim.folder import name_board
 
-# What the firmware has on an ESP32, once app.startup has grown the heap.
-HEAP_BYTES = 116_000
-TARGET_HEAP_BYTES = 112_000
+# What the firmware has on an ESP32, once app.memory has grown the heap.
+HEAP_BYTES = 108_000
 ROOMY_HEAP_BYTES = 1_000_000
 BAUD = 115200
 PASSWORD = "benchmark-password"
@@ -35,20 +36,43 @@ SETTINGS = {
     "ch2.high": 0.5,
 }
 _EXTENDED = {"modbus.map": "extended", "modbus.tcp": True, "modbus.tcp_write": True}
+# A Pirani that guards a cold cathode, with a combined pressure and every output wired.
+_HIGH_VACUUM = {
+    "ch1.name": "Foreline",
+    "ch2.name": "Chamber",
+    "ch2.gauge": "ikr251",
+    "ch2.low": 1e-5,
+    "ch2.high": 5e-5,
+    "ch2.enable": "auto",
+    "ch2.on_below": 5e-3,
+    "ch2.off_above": 8e-3,
+    "combined.crossover": 2e-3,
+    "relay3.source": "combined",
+    "relay3.low": 0.1,
+    "relay3.high": 0.5,
+    "relay4.low": 10,
+    "relay4.high": 50,
+    "pins.relay3": 18,
+    "pins.relay4": 19,
+    "pins.enable2": 13,
+    "pins.healthy": 33,
+}
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, eq=False)
 class SetUp:
     name: str
-    extended: bool  # the extended map, and Modbus TCP
-    tables: bool  # both channels hold the largest table
+    settings: dict[str, Any]
+    tables: bool = False  # both channels hold the largest table
     version: tuple[int, int, int] = (1, 29, 0)  # the MicroPython that the board behaves as
+    board: str = "diy"
 
 
-DEFAULT = SetUp("classic map", extended=False, tables=False)
-EXTENDED = SetUp("extended map and TCP", extended=True, tables=False)
-EVERYTHING = SetUp("those and two tables", extended=True, tables=True)
-OLDER = SetUp("the same before 1.29", extended=True, tables=True, version=(1, 27, 0))
+DEFAULT = SetUp("default", {})
+EVERYTHING = SetUp("everything", _EXTENDED, tables=True)
+OLDER = SetUp("everything-1.27", _EXTENDED, tables=True, version=(1, 27, 0))
+HIGH_VACUUM = SetUp("high-vacuum", _EXTENDED | _HIGH_VACUUM)
+SET_UPS = {each.name: each for each in (DEFAULT, EVERYTHING, OLDER, HIGH_VACUUM)}
 
 
 def interpreter() -> Path:
@@ -88,19 +112,18 @@ def live_bytes(board: VirtualBoard) -> int:
 def running(
     heap: int,
     options: "Options | None" = None,
-    files: "dict[str, bytes] | None" = None,
     set_up: SetUp = EVERYTHING,
+    installed: "bytes | None" = None,
 ) -> Iterator[VirtualBoard]:
     """The board, on its network, with `heap` bytes for the firmware and asyncio together."""
-    flash, asyncio_bytes = _prepared(set_up)
+    flash, asyncio_bytes = _prepared(set_up, installed or bundle.build())
     options = options or Options(interpreter=interpreter())
     with TemporaryDirectory() as folder:
-        options = dataclasses.replace(options, heap=heap - asyncio_bytes, version=set_up.version)
+        options = dataclasses.replace(
+            options, heap=heap - asyncio_bytes, version=set_up.version, board=set_up.board
+        )
         board = VirtualBoard(Path(folder), options)
         board.flash.write_bytes(flash)
-        with image.mounted(board.flash) as filesystem:
-            for name, content in (files or {}).items():
-                image.write(filesystem, name, content)
         try:
             board.start(wait=False)
             board.control(f"network on {NETWORK}")
@@ -118,15 +141,14 @@ def _is_serving(board: VirtualBoard) -> bool:
 
 
 @cache
-def _prepared(set_up: SetUp) -> tuple[bytes, int]:
+def _prepared(set_up: SetUp, installed: bytes) -> tuple[bytes, int]:
     """The flash image, and asyncio's share of the heap."""
     with TemporaryDirectory() as folder:
-        options = Options(interpreter=interpreter(), heap=ROOMY_HEAP_BYTES)
+        options = Options(interpreter=interpreter(), heap=ROOMY_HEAP_BYTES, board=set_up.board)
         board = VirtualBoard(Path(folder), options)
-        image.create(board.flash, bundle.build())
-        image.apply_settings(
-            board.flash, SETTINGS | (_EXTENDED if set_up.extended else {}), PASSWORD
-        )
+        image.create(board.flash, installed)
+        name_board(board.flash, set_up.board)
+        image.apply_settings(board.flash, SETTINGS | set_up.settings, PASSWORD)
         with board:
             for channel in (1, 2) if set_up.tables else ():
                 path = f"/api/channels/{channel}/table"

@@ -24,7 +24,7 @@ PAGES = {
     "/update": [*_EVERY_PAGE, "update", "wifi"],
 }
 _BROWSER_CONNECTIONS = 6
-_ASSET = re.compile(rb'"(/\w+\.(?:js|css|json))"')
+_ASSET = re.compile(rb'"(/[\w-]+\.(?:js|css|json))"')
 
 
 def load_page(controller: Device, page: str) -> None:
@@ -61,8 +61,14 @@ def load_pages(board: VirtualBoard) -> None:
 
 def upload_table(board: VirtualBoard) -> None:
     """The largest table, previewed and then saved."""
-    for method, route in (("POST", "table/preview"), ("PUT", "table")):
-        reply = device(board).upload(method, f"/api/channels/1/{route}", largest_table(3))
+    # A file in the style of C source needs the most of the parser.
+    rows = (
+        f"{{{1000 + 15 * at} mV, {10 ** (at / 73 - 4):.6f} mbar}}," for at in range(TABLE_POINTS)
+    )
+    as_source = "\n".join(["/* \N{MICRO SIGN} */", *rows, "measured in May"]).encode()
+    steps = [("POST", "table/preview", as_source), ("POST", "table/preview", largest_table(3))]
+    for method, route, content in [*steps, ("PUT", "table", largest_table(3))]:
+        reply = device(board).upload(method, f"/api/channels/1/{route}", content)
         if reply["count"] != TABLE_POINTS:
             raise RuntimeError(f"the table arrived with {reply['count']} points")
 
@@ -75,16 +81,22 @@ def write_limits(board: VirtualBoard) -> None:
 
 
 def change_settings(board: VirtualBoard) -> None:
-    """A form, a calibration, a scan, a network, the metrics and the downloads."""
+    """A form, a gauge, a calibration, a scan, and a network."""
     controller = device(board)
     controller.send("PATCH", "/api/config", {"unit": "Torr", "ch2.filter_ms": 100})
+    gauge = controller.get("/api/config")["ch1.gauge"]
+    for name in ("apg-m", gauge):  # the preset with the most points
+        controller.send("PATCH", "/api/config", {"ch1.gauge": name})
     controller.send("POST", "/api/channels/2/calibration", {"action": "factory"})
     controller.send("POST", "/api/wifi/scan")
     ssid, password = NETWORK.split()
     controller.send("PUT", "/api/wifi", {"wifi.ssid": ssid, "wifi.password": password})
     wait_until(lambda: controller.get("/api/wifi")["tried"], "the network to be tried")
-    controller.get("/metrics")
-    controller.get("/api/channels/2/table")
+
+
+def download(board: VirtualBoard) -> None:
+    for path in ("/metrics", "/api/history", "/api/channels/2/table", "/api/channels/2/table/rows"):
+        device(board).get(path)
 
 
 def restore_backup(board: VirtualBoard) -> None:

@@ -4,6 +4,7 @@ import argparse
 import itertools
 import math
 import re
+import shutil
 import sys
 import time
 from collections import Counter
@@ -15,9 +16,9 @@ from bench import jobs
 from bench.fast_clock import TICKS_PERIOD, hurried
 from bench.full_board import (
     EVERYTHING,
+    HEAP_BYTES,
     NETWORK,
     OLDER,
-    TARGET_HEAP_BYTES,
     device,
     interpreter,
     running,
@@ -25,8 +26,10 @@ from bench.full_board import (
 )
 from bench.heap import resting_bytes
 from bench.soak_master import Master
+from vacgauge import bundle
 from vacgauge.errors import UserError
 from vacgauge.sim import Options, VirtualBoard
+from vacgauge.source import ROOT
 
 POLLS_PER_WRITE = 1000
 POLLS_PER_STEP = 1000
@@ -36,6 +39,7 @@ MOST_FAILURES = 20
 WARM_UP_ROUNDS = 4
 SCATTER_BYTES = 512
 VOLTS = (3.0, 6.0)
+_STARTED = "parts.port.start()"
 
 
 class Disturber:
@@ -104,7 +108,7 @@ def bus_counters(board: VirtualBoard) -> dict[str, int]:
 def soak(board: VirtualBoard, master: Master, polls: int) -> Disturber:
     for channel, volts in enumerate(VOLTS, 1):
         board.control(f"volts {channel} {volts}")
-    master.write_limit()  # which is when old_age.py strikes
+    master.write_limit()
     for _ in range(POLLS_PER_WRITE):
         master.poll()
     disturber = Disturber(board, master)
@@ -154,16 +158,30 @@ def report(board: VirtualBoard, master: Master, disturber: Disturber) -> list[st
     return master.failures + [problem for problem, found in checks.items() if found]
 
 
+def aged_bundle(folder: Path) -> bytes:
+    """The firmware with device/old_age.py built in, since only the build knows the short names."""
+    for name in ("firmware", "lib", "web"):
+        shutil.copytree(ROOT / name, folder / name)
+    app = folder / "firmware" / "app"
+    shutil.copy(Path(__file__).parent / "device" / "old_age.py", app)
+    ageing = "def _age(parts):\n    from app.old_age import age\n    age(parts)\n"
+    startup = (app / "startup.py").read_text("utf-8")
+    if startup.count(_STARTED) != 1:
+        raise UserError(f"app/startup.py no longer holds {_STARTED} once")
+    startup = startup.replace(_STARTED, f"{_STARTED}; _age(parts)")
+    (app / "startup.py").write_text(startup + ageing, "utf-8")
+    return bundle.build(folder)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(prog="make soak", description=__doc__)
     parser.add_argument("--polls", type=int, default=1_000_000)
     parser.add_argument("--speed", type=int, default=10, help="board seconds in a host second")
-    parser.add_argument("--heap", type=int, default=TARGET_HEAP_BYTES, help="bytes")
+    parser.add_argument("--heap", type=int, default=HEAP_BYTES, help="bytes")
     parser.add_argument("--old", action="store_true", help="run as MicroPython 1.27 does")
     arguments = parser.parse_args()
 
     started = time.monotonic()
-    files = {"/boot.py": (Path(__file__).parent / "device/old_age.py").read_bytes()}
     with TemporaryDirectory() as folder:
         options = Options(
             interpreter=hurried(interpreter(), arguments.speed, Path(folder)),
@@ -171,9 +189,8 @@ def main() -> int:
             wrap_ms=60_000,
             erase_ms=45,
         )
-        with running(
-            arguments.heap, options, files, OLDER if arguments.old else EVERYTHING
-        ) as board:
+        set_up = OLDER if arguments.old else EVERYTHING
+        with running(arguments.heap, options, set_up, aged_bundle(Path(folder))) as board:
             master = Master(board)
             try:
                 problems = report(board, master, soak(board, master, arguments.polls))
