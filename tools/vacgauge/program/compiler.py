@@ -65,6 +65,10 @@ def _text(tree: ast.Module, own: set[str]) -> tuple[str, list[int]]:
             node.names[0].name = source_of(node).replace(".", _DOT)
         elif isinstance(node, ast.ImportFrom) and source_of(node) in own:
             node.module = source_of(node).replace(".", _DOT)
+        elif isinstance(node, ast.Assign) and len(getattr(node.value, "elts", ())) > 1:
+            # With the brackets that `unparse` adds, `a, b = c, d` would allocate a tuple.
+            if isinstance(node.value, ast.Tuple):
+                node.value = ast.Name(ast.unparse(node.value)[1:-1])
         return [node]
 
     rewrite(tree, flat)
