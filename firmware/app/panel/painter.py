@@ -5,7 +5,7 @@ import asyncio
 from framebuf import MONO_VLSB, FrameBuffer
 from micropython import const
 
-from app.panel.rows import CONTACTS, LOWER_HALF, SMALL
+from app.panel.rows import CLOSED, LOWER_HALF, SMALL
 
 if False:  # types only
     from app.boards import oled, st7789
@@ -16,7 +16,6 @@ if False:  # types only
 _WIDTH = const(128)
 _FRAME_MS = const(250)  # less than a restart waits, so that the display is dark by then
 _FRAMES_IN_A_TURN = const(12)
-_CONTACT_WIDTH = const(18)
 # Four dots of a column, each made two.
 _DOUBLED = b"\x00\x03\x0c\x0f\x30\x33\x3c\x3f\xc0\xc3\xcc\xcf\xf0\xf3\xfc\xff"
 
@@ -46,15 +45,14 @@ async def keep_up(
 
 
 def _paint(row: "Row", columns: bytearray) -> None:
-    content, form, _ = row
+    text, form, _ = row
     picture = FrameBuffer(columns, _WIDTH, 8, MONO_VLSB)
     picture.fill(0)
-    if form == CONTACTS:
-        for at, (label, closed) in enumerate(content):
-            picture.fill_rect(at * _CONTACT_WIDTH, 0, _CONTACT_WIDTH - 1, 8, closed)
-            picture.text(label, at * _CONTACT_WIDTH, 0, 1 - closed)
-        return
-    picture.text(content, 0, 0, 1)
+    picture.text(text, 0, 0, 1)
+    for at, letter in enumerate(text.encode()):
+        if letter <= CLOSED:
+            picture.fill_rect(8 * at, 0, 8, 8, 0)
+            picture.rect(8 * at, 1, 6, 6, 1, letter == CLOSED)
     if form != SMALL:
         shift = 4 if form == LOWER_HALF else 0
         for x in range(_WIDTH - 2, -1, -2):

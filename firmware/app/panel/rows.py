@@ -1,14 +1,15 @@
-"""A screen is eight rows, each of content, form and colour. Every display shows the same."""
+"""A screen is eight rows, each of text, form and colour. Every display shows the same."""
 
 if False:  # types only
-    from typing import Any
-
-    Row = tuple[Any, int, int]
+    Row = tuple[str, int, int]
 
 SMALL = 0  # 16 characters
 UPPER_HALF = 1  # of 8 characters, twice as large
 LOWER_HALF = 2
-CONTACTS = 3  # pairs of two characters, and 1 if that contact is closed
+
+# Two characters that are drawn as lamps, hollow and filled.
+RELEASED = 1
+CLOSED = 2
 
 # RGB565. A display with one colour ignores them, so no meaning may rest on them alone.
 WHITE = 0xFFFF

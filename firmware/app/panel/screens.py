@@ -5,11 +5,12 @@ from micropython import const
 from app.measure.reading import FAULT, OFF, OK, UNDER
 from app.panel.rows import (
     AMBER,
-    CONTACTS,
+    CLOSED,
     GREEN,
     GREY,
     LOWER_HALF,
     RED,
+    RELEASED,
     SMALL,
     UPPER_HALF,
     WHITE,
@@ -25,7 +26,6 @@ if False:  # types only
     from app.system import System
 
 _LETTERS = const(16)
-_CONTACT_LABELS = "R1R2R3R4E1E2OK"
 _BLANK = ("", SMALL, WHITE)
 
 
@@ -68,10 +68,19 @@ class Screens:
             rows = self._large("Combined", _shown(combined)) + self._small_heads() + [_BLANK]
         else:
             rows = self._large(*self._head(0)) + self._large(*self._head(1))
+        return rows + [(self._lamps(), SMALL, GREEN), (self._note, SMALL, GREY)]
+
+    def _lamps(self) -> str:
+        """One for each output that is wired, behind its label."""
         present, closed = self._contacts.present, self._contacts.closed
-        wired = [at for at in range(7) if present >> at & 1]
-        pairs = [(_CONTACT_LABELS[2 * at : 2 * at + 2], closed >> at & 1) for at in wired]
-        return rows + [(pairs, CONTACTS, GREEN), (self._note, SMALL, GREY)]
+        lamps = [
+            chr(CLOSED if closed >> at & 1 else RELEASED) if present >> at & 1 else ""
+            for at in range(7)
+        ]
+        text = "".join(str(at + 1) + lamps[at] for at in range(4) if lamps[at])
+        if lamps[4] or lamps[5]:
+            text += " E" + (lamps[4] or "-") + (lamps[5] or "-")
+        return _spread(text, "OK" + lamps[6]) if lamps[6] else text
 
     def _large(self, name: str, shown: "tuple[str, int]") -> "list[Row]":
         text, colour = shown
@@ -93,7 +102,8 @@ class Screens:
     def _all_notes(self) -> "list[str]":
         store, system = self._store, self._system
         line = f"{store['modbus.baud']} 8{store['modbus.parity'][:1]}{store['modbus.stop_bits']}"
-        notes = [_spread(f"ID{store['modbus.id']}", line.upper())]
+        slave = f"ID {store['modbus.id']}"
+        notes = [_spread(slave if len(slave + line) < 16 else slave.replace(" ", ""), line.upper())]
         for label, address in (
             ("LAN", system.lan_address),
             ("WiFi", system.address),

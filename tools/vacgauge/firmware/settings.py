@@ -12,7 +12,16 @@ from app.settings.values import accept, checked
 from vacgauge.firmware.boards import Chip, rule_for
 from vacuum.table import Table
 
-__all__ = ["Store", "accept", "checked", "describe", "open_store", "passwords", "schema", "table_of"]
+__all__ = [
+    "Store",
+    "accept",
+    "checked",
+    "describe",
+    "open_store",
+    "passwords",
+    "schema",
+    "table_of",
+]
 
 
 def open_store(folder: "Path | str", chip: "Chip | None" = None) -> Store:
