@@ -5,14 +5,14 @@ Each imports its own code, so that one that cannot even load takes nothing else 
 
 if False:  # types only
     from collections.abc import Awaitable, Callable
-    from typing import Any
 
+    from app.boards.parts import Hardware
     from app.web.parts import Parts
 
     Service = tuple[str, Callable[[], Awaitable[None]]]
 
 
-def wanted(parts: "Parts", hardware: "Any") -> "list[Service]":
+def wanted(parts: "Parts", hardware: "Hardware") -> "list[Service]":
     """The name and the function of each. A new one goes here."""
     store, events, system = parts.store, parts.events, parts.system
 
@@ -37,4 +37,27 @@ def wanted(parts: "Parts", hardware: "Any") -> "list[Service]":
 
         return confirm(parts.meter, events, system, pages_answer)
 
-    return [("wifi", wifi), ("web", web), ("trial", trial)]
+    def tpg() -> "Awaitable[None]":
+        from app.network.tpg import Tpg
+
+        return Tpg(store, system, parts.meter, parts.contacts).serve()
+
+    def panel() -> "Awaitable[None]":
+        from app.panel.service import run
+
+        return run(hardware, store, events, system, parts.meter, parts.contacts)
+
+    def ethernet() -> "Awaitable[None]":
+        from app.network.ethernet import run
+
+        return run(hardware, store, events, system)
+
+    offered = (
+        (True, "wifi", wifi),
+        (True, "web", web),
+        (True, "trial", trial),
+        (store["tpg.tcp"], "tpg", tpg),
+        (hardware.display, "panel", panel),
+        (hardware.ethernet, "ethernet", ethernet),
+    )
+    return [(name, service) for is_on, name, service in offered if is_on]

@@ -5,86 +5,187 @@ import textwrap
 from host_tests.support import micropython
 
 PRELUDE = """
-import json, sys
-from app import events
-from app.system import Hold
+import json, os, sys
+from app import files
+from app.event_codes import *
+from app.events import Events
+from app.system import System
 
-class CountingHold(Hold):
-    writes = 0
-    def __enter__(self):
-        self.writes += 1
+writes = 0
+def counted(path, content, write=files.write):
+    global writes
+    writes += 1
+    write(path, content)
+files.write = counted
 
-hold = CountingHold()
 def start():
-    return events.Events(sys.argv[1], hold)
-log = start()
+    global log, system
+    system = System("", "", "", "", 1, None)
+    log = Events(sys.argv[1], system)
+    log.add(RESET)
+    log.save()
+
+def let_pass(seconds):
+    for _ in range(seconds):
+        system.uptime_s += 1
+        log.count_second()
+        log.save_if_due()
+
+def codes():
+    return [entry[1] for entry in log.entries()]
+
+def show(*values):
+    print(json.dumps(values))
+
+start()
 """
 
 
 def play(folder, script):
+    """`start()` stands for a power cut and the next start."""
     return micropython.run(PRELUDE + textwrap.dedent(script), folder)
 
 
-def test_entries_counts_and_operating_time_survive_a_restart(tmp_path):
-    entries, count, seconds = play(
-        tmp_path,
-        """
-        log.add(events.RESET, "power on")
-        log.count_second()
-        log.add(events.SERVICE_CRASHED, "web: two\\nlines")
-        log.save()
-        log = start()
-        print(json.dumps([list(log.entries()), log.counts[events.RESET], log.operating_s]))
-        """,
-    )
-    assert entries == [[1, 6, 1, "web: two lines"], [0, 33, 1, "power on"]]
-    assert (count, seconds) == (1, 1)
+def test_entries_counts_and_operating_time_survive_a_power_cut(tmp_path):
+    script = """
+        log.add(SERVICE_CRASHED, "web: two\\nlines")
+        let_pass(1)
+        start()
+        show(list(log.entries()), log.counts[RESET])
+    """
+    entries, starts = play(tmp_path, script)
+    assert entries == [
+        [3, 33, 1, "", None],
+        [1, 6, 1, "web: two lines", None],
+        [1, 33, 1, "", None],
+    ]
+    assert starts == 2
 
 
-def test_a_condition_is_logged_once_when_it_begins(tmp_path):
-    assert play(
-        tmp_path,
-        """
+def test_a_condition_is_logged_once_when_it_begins_and_once_when_it_ends(tmp_path):
+    script = """
         for _ in range(3):
-            log.set(events.HEAD2_FAULT, True)
-        log.set(events.SETTINGS_LOST, True)
+            log.set(HEAD2_FAULT, True)
+        log.set(SETTINGS_LOST, True)
         during = [log.warnings, log.errors]
-        log.set(events.HEAD2_FAULT, False)
-        print(json.dumps([during, log.errors, log.counts[events.HEAD2_FAULT]]))
-        """,
-    ) == [[2, 2], 0, 1]
+        for _ in range(3):
+            log.set(HEAD2_FAULT, False)
+        show(during, log.errors, log.counts[HEAD2_FAULT], codes())
+    """
+    assert play(tmp_path, script) == [[2, 2], 0, 1, [118, 2, 18, 33]]
+
+
+def test_a_bit_that_a_callback_clears_halfway_through_a_set_stays_clear(tmp_path):
+    script = """
+        import micropython
+
+        def clear_later(jumps):
+            if jumps:
+                micropython.schedule(clear_later, jumps - 1)
+            else:
+                log.set(HEAD1_FAULT, False)
+
+        outcomes = set()
+        for jumps in range(30):
+            log.set(SAVE_FAILED, False)
+            log.set(HEAD1_FAULT, True)
+            micropython.schedule(clear_later, jumps)
+            log.set(SAVE_FAILED, True)
+            for _ in range(40):
+                pass
+            outcomes.add(log.errors)
+        show(*outcomes)
+    """
+    assert play(tmp_path, script) == [16]
+
+
+def test_a_fault_that_lasts_through_a_power_cut_keeps_its_entry_from_before(tmp_path):
+    script = """
+        for _ in range(2):
+            log.set(HEAD1_FAULT, True)
+            log.save_if_due()
+            start()
+        show(*[entry[:3] for entry in log.entries()])
+    """
+    assert play(tmp_path, script) == [[3, 33, 1], [2, 17, 1], [2, 33, 1], [1, 17, 1], [1, 33, 1]]
 
 
 def test_the_log_keeps_the_newest_forty(tmp_path):
-    details = play(
-        tmp_path,
-        """
+    script = """
         for number in range(60):
-            log.add(events.RESET, str(number))
+            log.add(CALIBRATED, str(number))
             log.save()
-        print(json.dumps([entry[3] for entry in start().entries()]))
-        """,
-    )
-    assert details == [str(number) for number in range(59, 19, -1)]
+        show(*[entry[3] for entry in log.entries()])
+    """
+    assert play(tmp_path, script) == [str(number) for number in range(59, 19, -1)]
 
 
-def test_a_day_of_flapping_writes_little_and_pushes_nothing_out(tmp_path):
-    writes, entries = play(
-        tmp_path,
-        """
-        log.add(events.RESET, "watchdog")
-        for second in range(86400):
-            log.set(events.HEAD1_FAULT, second % 2)
-            log.count_second()
-            log.save_if_due()
-        print(json.dumps([hold.writes, [entry[1:] for entry in log.entries()]]))
-        """,
-    )
-    assert writes <= 12 + 24 * 6 + 24
-    assert entries == [[17, 43200, ""], [33, 1, "watchdog"]]
+def test_flapping_heads_and_relays_write_little_and_cost_no_other_fault(tmp_path):
+    script = """
+        for second in range(3 * 3600 + 1800):
+            log.set(HEAD1_FAULT, second % 2)
+            log.set(HEAD2_FAULT, second % 3)
+            for relay in "1234":
+                log.add(RELAY_SWITCHED, relay + ("closed", "released")[second % 2])
+            let_pass(1)
+        log.set(CONVERTER_FAULT, True)
+        log.save_if_due()
+        start()
+        show(writes, codes(), [entry[2] for entry in log.entries() if entry[1] == HEAD1_FAULT])
+    """
+    writes, codes, repeats = play(tmp_path, script)
+    assert writes <= 4 * (2 * 4 + 7)
+    assert codes[:2] == [33, 19]
+    assert sorted(codes[2:]) == [17, 18, 33, *[40] * 10, 117, 118]
+    assert repeats == [6300]
+
+
+def test_a_switching_causes_no_write_of_its_own_but_is_saved_within_ten_minutes(tmp_path):
+    script = """
+        log.add(RELAY_SWITCHED, "Relay 1 closed")
+        let_pass(599)
+        early = writes
+        let_pass(1)
+        start()
+        show(early, codes())
+    """
+    assert play(tmp_path, script) == [1, [33, 40, 33]]
+
+
+def test_the_clock_dates_the_entries_of_its_own_run_and_1_0_0_can_read_them(tmp_path):
+    script = """
+        start()
+        let_pass(50)
+        log.add(CALIBRATED, "channel 1")
+        let_pass(50)
+        system.clock_offset = 1_800_000_000
+        log.notice_clock()
+        log.save_if_due()
+        start()
+        show(*[entry[4] for entry in log.entries()])
+    """
+    assert play(tmp_path, script) == [None, 1_800_000_050, 1_800_000_000, None]
+    # Release 1.0.0 takes each line of three numbers and a text, and passes over the rest.
+    totals, *lines = (tmp_path / "events").read_text().splitlines()
+    assert totals.startswith("vacgauge-events 1 103 ")
+    entries = [line for line in lines if len(line.split(" ", 3)) == 4]
+    assert entries == ["103 33 1 ", "52 38 1 channel 1", "2 33 1 ", "1 33 1 "]
+
+
+def test_what_could_not_be_written_is_kept_for_the_next_write(tmp_path):
+    script = """
+        os.mkdir(log.path + ".tmp")
+        log.set(HEAD1_FAULT, True)
+        let_pass(599)
+        tries = writes - 1
+        os.rmdir(log.path + ".tmp")
+        let_pass(2)
+        start()
+        show(tries, codes())
+    """
+    assert play(tmp_path, script) == [1, [33, 17, 33]]
 
 
 def test_a_damaged_log_starts_afresh(tmp_path):
-    (tmp_path / "events").write_bytes(b"vacgauge-events 1 \xff\n\xfe junk\n")
-    script = "log.add(events.RESET); log.save(); print(json.dumps(list(log.entries())))"
-    assert play(tmp_path, script) == [[0, 33, 1, ""]]
+    (tmp_path / "events").write_bytes(b"vacgauge-events 1 \xff\nat x\n\xfe junk\n")
+    assert play(tmp_path, "show(*log.entries())") == [[1, 33, 1, "", None]]

@@ -4,7 +4,7 @@ import ast
 from importlib import metadata
 
 from vacgauge.program.syntax import parse
-from vacgauge.shrink.library import UNUSED, without_unused
+from vacgauge.shrink.library import UNUSED, UNUSED_IN_REQUEST, without_unused
 from vacgauge.source import ROOT
 
 MICRODOT = metadata.distribution("microdot").locate_file("microdot/microdot.py").read_bytes()
@@ -18,7 +18,7 @@ def test_what_is_left_of_microdot_stays_on_its_lines():
 
 def test_the_firmware_uses_nothing_that_is_left_out_of_microdot():
     left_out = {
-        "request": UNUSED["Request"].split(),
+        "request": UNUSED["Request"].split() + UNUSED_IN_REQUEST.split(),
         "response": UNUSED["Response"].split(),
         "Response": UNUSED["Response"].split(),
     }

@@ -3,6 +3,7 @@
 import pytest
 
 from host_tests.update.devices import (
+    begin_upload,
     client,
     confirmed,
     logged,
@@ -104,6 +105,57 @@ def test_a_version_that_measures_but_cannot_be_updated_again_gives_way(make_boar
     assert running(board, "1")["failed"]["why"] == "it did not measure and serve in time"
 
 
+@pytest.mark.parametrize(
+    "module", ["network/radio", "network/joining"], ids=["no radio", "crashes at each attempt"]
+)
+def test_a_version_whose_wifi_service_crashes_gives_way(make_board, module):
+    broken = variant("2", at_import(module, "1 / 0"))
+    board = make_board(flash=two_slots(quick("1"), broken, NEW_B))
+
+    def after_a_while(state):
+        board.control("skip 2")
+        assert state["trial"] or state["failed"]
+        return state["failed"]
+
+    assert wait_for(board, after_a_while)["running"]["version"] == "1"
+
+
+def test_a_confirmation_that_is_started_again_counts_a_crash_once(make_board):
+    line = "    crashes = calm_from_s = 0\n"
+    fails_thrice = ("firmware/app/update/trial.py", line, f"{line}    1 / (system.crashes > 2)\n")
+    hung_once = {"slot": "b", "tries": 0, "why": "it hung"}
+    board = make_board(flash=two_slots(quick("1"), quick("2", fails_thrice), hung_once))
+    assert confirmed(board, "2")["failed"] is None
+
+
+def test_going_back_to_a_version_that_fails_returns_and_says_so(make_board):
+    board = make_board(flash=two_slots(variant("1", RAISES), quick("2"), {"slot": "b"}))
+    client(board).send("POST", "/api/update/rollback")
+    state = wait_for(board, lambda state: state["failed"])
+    assert (state["running"]["version"], state["failed"]["version"]) == ("2", "1")
+
+    # That is old news once another update has begun, but the version stays shunned.
+    upload(board, app_image())
+    state = wait_for(board, lambda state: state["runtime"]["partition"] == "ota_1")
+    assert (state["failed"], state["previous"]) == (None, None)
+
+
+@pytest.mark.parametrize(
+    ("end", "cause"), [("power-cycle", "by a power cut"), ("hang-up", "was interrupted after")]
+)
+def test_an_interrupted_upload_is_logged_and_explains_the_missing_version(make_board, end, cause):
+    board = make_board(flash=two_slots(quick("1"), quick("2"), {"slot": "b"}))
+    with begin_upload(board, quick("3"), 40_000):
+        wait_for(board, lambda state: not state["previous"])
+        if end == "power-cycle":
+            board.control(end)
+    wait_for(board, lambda state: state["interrupted"])
+    board.wait_until(lambda: cause in logged(board))
+    upload(board, quick("3"))
+    assert not confirmed(board, "3")["interrupted"]
+    assert logged(board).count("An update was interrupted") == 1
+
+
 def test_the_user_can_go_back_and_forward_again(make_board):
     board = make_board(flash=two_slots(quick("1"), quick("2"), {"slot": "b"}))
     for version, previous in ("12", "21"):
@@ -126,9 +178,9 @@ def test_a_confirmed_version_that_no_longer_starts_gives_way_too(make_board):
 
 
 def test_a_version_that_is_confirmed_each_time_and_then_crashes_gives_way(make_board):
-    line = "        now = ticks_ms()\n"
-    confirmed_now = "with open('/data/boot') as f: 'tries' not in f.read()"
-    crashes = ("firmware/app/supervisor.py", line, f"{line}        {confirmed_now} and 1 / 0\n")
+    line = "            await asyncio.sleep_ms(_TICK_MS)\n"
+    crash = "            with open('/data/boot') as f: 'tries' not in f.read() and 1 / 0\n"
+    crashes = ("firmware/app/supervisor.py", line, line + crash)
     board = make_board(flash=two_slots(quick("1"), quick("2", crashes), NEW_B), wait=False)
     assert "ZeroDivisionError" in running(board, "1")["failed"]["why"]
     assert board.log().count("Traceback") == 2 * 3  # printed by the application and the launcher

@@ -14,6 +14,7 @@ CHANGES = [
     "POST /api/channels/1/calibration",
     "PUT /api/channels/1/table",
     "POST /api/channels/2/table/preview",
+    "POST /api/outputs/test",
     "PUT /api/wifi",
     "POST /api/update",
     "POST /api/update/check",
@@ -57,10 +58,16 @@ def test_a_cookie_is_worthless_after_signing_out(board):
     assert not can_change(http)
 
 
-def test_a_session_ends_after_an_idle_hour(board):
+def test_a_session_ends_an_hour_after_its_last_change_however_much_a_page_reads(board):
     http = client(board, auth=None)
     sign_in(http)
-    let_pass(board, 3601)
+    let_pass(board, 2000)
+    assert can_change(http)
+    let_pass(board, 2000)
+    for path in ("/api/status", "/api/session"):
+        assert http.get(path).json()["signed_in"]
+    let_pass(board, 1601)
+    assert not http.get("/api/status").json()["signed_in"]
     assert not can_change(http)
 
 
@@ -110,6 +117,7 @@ def test_the_first_visitor_sets_the_password_but_only_soon_after_power_on(make_b
         return http.post("/api/first-password", json={"password": password})
 
     assert "no password is set" in refusal(http.patch("/api/config", json={}), 401)
+    assert "no password is set" in refusal(sign_in(http, "a guess"), 401)
     assert not can_change(http, auth=("admin", ""))
     let_pass(board, 601)
     assert "ten minutes" in refusal(set_first("too late"), 403)

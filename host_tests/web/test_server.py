@@ -1,9 +1,11 @@
 """Whatever a client sends or fails to send, the server answers the next one."""
 
+import select
 import socket
 import struct
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import ANY
 
 import pytest
 
@@ -113,6 +115,7 @@ def test_a_second_upload_is_refused_and_a_broken_one_can_be_repeated(board, http
 def test_a_phones_portal_probe_is_sent_to_the_access_points_address(http, path):
     response = http.get(path, headers={"Host": "portal-check.example"})
     assert (response.status_code, response.headers["Location"]) == (302, "http://192.168.4.1/")
+    assert 'href="http://192.168.4.1/"' in response.text
 
 
 def test_the_api_answers_only_to_addresses_and_the_devices_own_names(http):
@@ -123,6 +126,36 @@ def test_the_api_answers_only_to_addresses_and_the_devices_own_names(http):
     for host in ("other.example", f"{name}.example", "192.168.4.1.example", "localhost.example"):
         assert "Host" in refusal(http.get("/api/config", headers={"Host": host}), 403)
         assert "Host" in refusal(http.patch("/api/config", json={}, headers={"Host": host}), 403)
+
+
+def test_a_sites_own_names_can_be_let_through(http):
+    http.patch("/api/config", json={"web.names": "Gauge.plant.example rig"})
+    for host, status in (("gauge.plant.example:80", 200), ("RIG", 200), ("plant.example", 403)):
+        assert http.get("/api/config", headers={"Host": host}).status_code == status
+
+
+@pytest.mark.parametrize("path", ["/api/status", "/api/config", "/api/none", "/metrics"])
+def test_nothing_but_a_page_may_be_stored(http, path):
+    assert http.get(path).headers["Cache-Control"] == "no-store"
+
+
+def test_a_request_that_cannot_have_its_turn_is_told_so_and_the_status_needs_none(board, http):
+    upload = connect(board, head("PUT", "/api/channels/2/table", 30_000) + b"#")
+    board.wait_until(lambda: http.put("/api/backup").status_code == 409)
+    waiting = connect(board, b"GET /api/config HTTP/1.0\r\n\r\n")
+    waiting.setblocking(False)
+
+    def answered():
+        upload.sendall(b"#")
+        assert http.get("/api/status").status_code == 200
+        board.control("skip 1")
+        return select.select([waiting], [], [], 0)[0]
+
+    board.wait_until(answered, 60)
+    waiting.setblocking(True)
+    assert read_reply(waiting) == (503, {"error": ANY})
+    upload.close()
+    assert http.get("/api/config").status_code == 200
 
 
 def test_eight_hammering_clients_cost_no_poll_and_no_relay_switch(board, http):

@@ -1,8 +1,9 @@
 import socket
 
+import httpx
 import pytest
 
-from host_tests.web.support import client, connect, head, let_pass, refusal, switch
+from host_tests.web.support import client, connect, head, let_pass, read_reply, refusal, switch
 
 PLANT = {"wifi.ssid": "plant", "wifi.password": "plant key"}
 
@@ -83,17 +84,69 @@ def test_credentials_are_kept_only_once_they_have_worked(board):
     assert radio(board)["station"]["ssid"] == name
 
 
-def test_a_static_address_is_used_and_dhcp_comes_back(board):
+def visit(board, interface, address):
+    """Ask for the status as a browser on that interface would."""
+    url = board.control(f"via {interface} {address}")["url"]
+    return httpx.get(url + "/api/status", trust_env=False, timeout=30)
+
+
+def awaited_address(board):
+    return board.wait_until(lambda: client(board).get("/api/wifi").json()["confirm"])["address"]
+
+
+def test_a_static_address_is_kept_only_once_it_is_reached_and_dhcp_comes_back(make_board):
+    board = make_board({"ap.always": False})
+    http = client(board)
     switch(board, "on", "plant", "plant key")
-    assert try_network(board, {**PLANT, "wifi.ip": "10.1.2.3"}) is None
-    assert radio(board)["station"]["ifconfig"][:2] == ("10.1.2.3", "255.255.255.0")
+
+    http.put("/api/wifi", json={**PLANT, "wifi.ip": "192.186.1.77"})
+    assert awaited_address(board) == "192.186.1.77"
+    # A phone on the access point gets there whatever the address, which proves nothing.
+    phone = board.control("via ap")["port"]
+    with socket.create_connection(("127.0.0.1", phone), timeout=30) as sock:
+        sock.sendall(b"GET /api/status HTTP/1.0\r\nHost: 192.186.1.77\r\n\r\n")
+        assert read_reply(sock)[0] == 200
+    assert radio(board)["ap"]["active"]
+    let_pass(board, 181)
+    tried = board.wait_until(lambda: http.get("/api/wifi").json()["tried"])
+    assert "nobody opened http://192.186.1.77/" in tried["error"]
+    assert board.saved_settings()["wifi.ip"] == ""
+
+    http.put("/api/wifi", json={**PLANT, "wifi.ip": "192.168.1.77"})
+    assert visit(board, "station", awaited_address(board)).status_code == 200
+    board.wait_until(lambda: not radio(board)["ap"]["active"])
+    assert board.saved_settings()["wifi.ip"] == "192.168.1.77"
+
     assert try_network(board, {"wifi.ssid": "plant", "wifi.ip": ""}) is None
     assert radio(board)["station"]["ifconfig"][0] == "192.168.1.50"
 
 
+def test_a_static_address_that_was_saved_untried_keeps_the_access_point_on(make_board):
+    board = make_board({"ap.always": False})
+    http = client(board)
+    switch(board, "on", "plant", "plant key")
+    http.patch("/api/config", json={**PLANT, "wifi.ip": "192.168.1.77"})
+    board.control("power-cycle")
+    board.wait_until(lambda: http.get("/api/wifi").json()["address"])
+    let_pass(board, 60)
+    state = http.get("/api/wifi").json()
+    assert (state["unreached"], state["ap_address"]) == (True, "192.168.4.1")
+    visit(board, "station", "192.168.1.77")
+    board.wait_until(lambda: not radio(board)["ap"]["active"])
+    board.control("power-cycle")
+    board.wait_until(lambda: radio(board)["station"]["connected"])
+    assert not http.get("/api/wifi").json()["unreached"]
+
+
 @pytest.mark.parametrize(
     "settings",
-    [{}, {"wifi.ssid": "x" * 33}, {**PLANT, "wifi.ip": "10.1.2"}, {**PLANT, "modbus.id": 2}],
+    [
+        {},
+        {"wifi.ssid": "x" * 33},
+        {**PLANT, "modbus.id": 2},
+        {**PLANT, "wifi.password": "g" * 64},
+        *({**PLANT, "wifi.ip": address} for address in ("10.1.2", "127.0.0.1", "192.168.4.1")),
+    ],
 )
 def test_bad_settings_are_refused_before_the_radio_is_touched(board, settings):
     attempts = radio(board)["attempts"]
@@ -130,7 +183,9 @@ def test_an_absent_network_is_not_sought_while_a_phone_is_joined_or_an_update_ar
     board.control("guest on")
     http.patch("/api/config", json=PLANT)
     assert attempts_in_three_minutes() == 0
-    assert "in range" in http.get("/api/wifi").json()["error"]
+    state = http.get("/api/wifi").json()
+    assert "in range" in state["error"]
+    assert state["held_off"]
     with connect(board, head("POST", "/api/update", 100_000)):
         board.wait_until(lambda: http.post("/api/update/check", json={"size": 9}).is_error)
         board.control("guest off")

@@ -27,7 +27,7 @@ class Wifi:
     trial: "dict[str, Any] | None" = None  # settings to try before they are kept
     tried: "dict[str, Any] | None" = None  # how the last trial ended
     reach_by_s = 0  # the uptime until which a static address on trial waits to be reached
-    visited = ""  # the station's address, when a request last came to it
+    visited = ""  # our address on the plant's network at which a request last arrived
     proven = ""  # the static address that is known to be reachable
     error: "str | None" = None  # why the saved network was not joined
     changed = True  # the saved settings have yet to be tried
@@ -53,7 +53,8 @@ class Wifi:
                 try:
                     now = self.system.uptime_s
                     connected = self._follow_station(events)
-                    settled = connected and not (self.trial or self.changed)
+                    wired = self.system.lan_address and not self.store["wifi.ssid"]
+                    settled = (connected or wired) and not (self.trial or self.changed)
                     if settled:
                         pause_s, retry_s, self.error = _FIRST_RETRY_S, now + _FIRST_RETRY_S, None
                     needed = not settled or self.store["ap.always"] or self.is_unreached()
@@ -88,7 +89,7 @@ class Wifi:
         self.system.address = self.station.ifconfig()[0] if connected else ""
         if connected or not self.changed:
             events.set(WIFI_LOST, bool(self.store["wifi.ssid"]) and not connected)
-        if self.is_unreached() and self.visited == self.store["wifi.ip"]:
+        if self.is_unreached() and self.visited == self.static_address():
             from app.network.static_address import remember
 
             remember(self, self.visited)
@@ -116,12 +117,16 @@ class Wifi:
 
     def notice_visit(self, host: str, peer: str) -> None:
         # A phone on the access point can reach the station's address, whatever that is.
-        if host == self.system.address and not self.is_guest(peer):
+        if host in (self.system.address, self.system.lan_address) and not self.is_guest(peer):
             self.visited = host
+
+    def static_address(self) -> str:
+        """That of the network which the access point gives way to, if it has one."""
+        return self.store["wifi.ip" if self.store["wifi.ssid"] else "ethernet.ip"] or ""
 
     def is_unreached(self) -> bool:
         """Whether the saved address is a static one at which nobody has found us yet."""
-        return self.store["wifi.ip"] not in ("", self.proven)
+        return self.static_address() not in ("", self.proven)
 
     def is_guest(self, peer: str) -> bool:
         return peer.startswith(self.ap_address[: self.ap_address.rfind(".") + 1])

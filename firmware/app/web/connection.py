@@ -137,6 +137,10 @@ class Connection:
             if colon < 0 or line[:colon].lower() in _WANTED:
                 return line
 
+    def readexactly(self, _: int) -> None:
+        """microdot calls this only for a negative Content-Length."""
+        raise ValueError
+
     async def readinto(self, buffer: "bytearray | memoryview") -> int:
         """Read part of the body. Returns 0 at its end, or when no more will come."""
         view = memoryview(buffer)[: min(self.unread, len(buffer))]

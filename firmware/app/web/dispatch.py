@@ -37,16 +37,7 @@ def find(request: "Any") -> "tuple[int, str, bool, int | None]":
 
 async def start(request: "Any", parts: "Parts") -> "Any":
     """The handler, ready to be awaited. Each step's code has left the heap before the next."""
-    try:  # LEGACY
-        number, access, takes_fields, index = find(request)
-    except Refusal:
-        from app.web import routes
-
-        if not (old := routes.find(request)):
-            raise
-        number, access, takes_fields, index = -1, old[0], False, None
-        if access == "upload" and request.app.uploader:
-            raise Refusal("another upload is in progress", 409)
+    number, access, takes_fields, index = find(request)
     if access == "upload":
         request.app.uploader = request.stream
     if access != "open" or request.method not in ("GET", "HEAD"):
@@ -57,10 +48,7 @@ async def start(request: "Any", parts: "Parts") -> "Any":
     if access == "upload":
         request.stream.uploading = True
         request.headers = request.cookies = {}  # checked, and in the way
-    if number < 0:  # LEGACY
-        job = old[1](request, parts.system, *old[2])
-    else:
-        job = route_table.start(number, parts, request, fields, index)
+    job = route_table.start(number, parts, request, fields, index)
     if access == "open":
         return job
     from app.plc_lock import while_unlocked

@@ -8,10 +8,10 @@ from app.errors import Refusal
 if False:  # types only
     from typing import Any
 
-    from loader import Member
     from microdot import Request
 
     from app.system import System
+    from loader import Member
 
 _TYPES = {
     "html": "text/html",

@@ -5,14 +5,13 @@ import os
 from app.web.logins import Logins
 
 if False:  # types only
-    from typing import Any
-
     from app.events import Events
     from app.measure.meter import Meter
     from app.measure.trend import Trend
     from app.modbus.port import Port
     from app.network.manager import Wifi
     from app.settings.store import Store
+    from app.switching.contacts import Contacts
     from app.system import System
 
 
@@ -23,18 +22,12 @@ class Parts:
         events: "Events",
         system: "System",
         meter: "Meter",
-        contacts: "Any",
+        contacts: "Contacts",
         trend: "Trend",
         port: "Port",
     ) -> None:
-        if not hasattr(store, "change"):  # LEGACY
+        from app.settings.keys import restart_keys
 
-            async def change(changes: "Any", internal: bool = False) -> None:
-                store.update(changes, internal)
-                store.revision += 1
-
-            store.revision, store.change = 0, change
-            type(store).__getitem__ = lambda store, key: store.values.get(key)
         self.store = store
         self.events = events
         self.system = system
@@ -46,4 +39,4 @@ class Parts:
         self.logins = Logins(system)
         self.boot = 1 + int.from_bytes(os.urandom(3), "big")  # tells one start from the next
         # The values with which the settings that need a restart were put into effect.
-        self.started_with: tuple[object, ...] = ()
+        self.started_with = tuple(store[key] for key in restart_keys())

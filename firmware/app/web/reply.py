@@ -4,14 +4,9 @@ import json
 
 from microdot import Response
 
-from app import events
-from app.errors import Refusal
-
 if False:  # types only
     from collections.abc import Iterable, Iterator
     from typing import Any
-
-    from app.controller import Controller
 
 
 def streamed(pieces: "Any", kind: str = "application/json", name: str = "") -> Response:
@@ -33,8 +28,3 @@ def json_list(entries: "Iterable[Any]") -> Response:
         yield piece + "]"
 
     return streamed(pieces())
-
-
-def unsaved(controller: "Controller", error: OSError) -> Refusal:
-    controller.events.add(events.SAVE_FAILED)
-    return Refusal(f"the flash could not be written ({error}); nothing has changed", 507)

@@ -52,7 +52,7 @@ class Site:
     async def _read_head(self, client: "Any", peer: "tuple[str, int]") -> Request:
         try:
             request = await Request.create(self, client, client, peer)
-        except (ValueError, IndexError, AttributeError):  # the last: a negative Content-Length
+        except (ValueError, IndexError):
             request = None
         if request is None:
             raise Refusal("the request is not valid HTTP")
@@ -130,12 +130,13 @@ def _refusal(error: Exception, request: "Request | None") -> Response:
 
 async def _send(reply: "Any", client: "Any", wants_body: bool) -> None:
     response = reply if isinstance(reply, Response) else Response(reply)
-    headers, body = response.headers, response.body
+    headers = response.headers
+    body: Any = response.body
     headers["Cache-Control"] = "no-cache" if "ETag" in headers else "no-store"
     headers["X-Content-Type-Options"] = "nosniff"
     # The body is written here, since microdot would define a new class to do so for each reply.
     response.is_head = True
-    pieces: Any = (body,) if isinstance(body, bytes) else body
+    pieces: Any = (body,) if isinstance(body, bytes) else body  # else a generator
     try:
         await response.write(client)
         for piece in pieces if wants_body else ():
@@ -144,6 +145,6 @@ async def _send(reply: "Any", client: "Any", wants_body: bool) -> None:
             else:
                 await asyncio.sleep_ms(0)
     finally:
-        if hasattr(pieces, "close"):
+        if pieces is body:
             pieces.close()
     await client.finish("Content-Length" in headers)

@@ -23,9 +23,8 @@ def status(request: "Request", parts: "Parts") -> "dict[str, Any]":
         entry = described(channel)
         entry["volts"] = _number(channel.volts())
         entry["relay"] = bool(closed >> index & 1)
-        for key in ("name", "gauge", "high", "low"):
+        for key in ("name", "gauge", "doubt", "high", "low"):
             entry[key] = store[prefix + key]
-        entry["doubt"] = bool(store[prefix + "doubt"])
         entry["enabled"] = not contacts.enables[index] or bool(closed >> FIRST_ENABLE + index & 1)
         entry["starting"] = channel.starting
         entry["why"] = contacts.why_off(index)

@@ -3,7 +3,7 @@
 from micropython import const
 
 from app.errors import Refusal
-from app.event_codes import ENDED, FACTORY_RESET
+from app.event_codes import ENDED, FACTORY_RESET, LIMIT_OUT_OF_RANGE
 from app.web.route import route
 
 if False:  # types only
@@ -20,11 +20,15 @@ if False:  # types only
 _FIRST_YEAR = const(2024)
 _LAST_YEAR = const(2099)
 _YEAR_S = const(31_557_600)
+_ROUNDING = 1.001
 
 
 @route("GET", "/api/device")
-async def device(store: "Store", events: "Events", system: "System") -> "dict[str, Any]":
+async def device(
+    store: "Store", events: "Events", system: "System", started_with: "tuple[object, ...]"
+) -> "dict[str, Any]":
     from app.event_codes import NAMES
+    from app.settings.keys import restart_keys
 
     return {
         "serial": system.serial,
@@ -36,7 +40,21 @@ async def device(store: "Store", events: "Events", system: "System") -> "dict[st
             if events.holds(code)
         ],
         "secrets": [key for key in ("ap.password", "wifi.password") if store[key]],
+        "restart_needed": [
+            key for key, value in zip(restart_keys(), started_with) if store[key] != value
+        ],
+        "out_of_range": _limits_out_of_range(store) if events.holds(LIMIT_OUT_OF_RANGE) else {},
     }
+
+
+def _limits_out_of_range(store: "Store") -> "dict[str, list[float]]":
+    found = {}
+    for key, limit in store.held.items():
+        if limit is not None and key.endswith((".low", ".high", ".on_below", ".off_above")):
+            span = store.limit_range(key)
+            if span and not span[0] / _ROUNDING <= limit <= span[1] * _ROUNDING:
+                found[key] = [float(f"{end:.4g}") for end in span]
+    return found
 
 
 @route("GET", "/api/events")
@@ -104,10 +122,17 @@ async def factory_reset(
     store: "Store", events: "Events", system: "System", logins: "Logins"
 ) -> "dict[str, Any]":
     _check_no_update(system)
-    store.reset()
+    store.reset(None, _wiring(store["board"]))
     logins.sessions.clear()
     events.add(FACTORY_RESET)
     return await restart(system)
+
+
+def _wiring(board: str) -> "dict[str, Any]":
+    """The board stays what it is: another's pins could drive its outputs."""
+    from app.boards.lookup import settings_of
+
+    return dict(settings_of(board), board=board)
 
 
 def _check_no_update(system: "System") -> None:

@@ -38,7 +38,7 @@ async def state(wifi: "Wifi | None", store: "Store", system: "System") -> "dict[
         "joining": wifi.joining or wifi.changed,
         "error": wifi.error,
         "held_off": bool(ssid) and not (connected or wifi.joining) and wifi.has_guest(),
-        "unreached": wifi.is_unreached() and wifi.visited != store["wifi.ip"],
+        "unreached": wifi.is_unreached() and wifi.visited != wifi.static_address(),
         "trying": wifi.trial and wifi.trial["wifi.ssid"],
         "confirm": confirm,
         "tried": wifi.tried,
@@ -59,10 +59,9 @@ async def join(fields: "dict[str, Any]", wifi: "Wifi | None", store: "Store") ->
     if fields["wifi.ssid"] != store["wifi.ssid"]:
         fields.setdefault("wifi.password", "")  # the saved one is for the saved network alone
     store.check(fields)
-    from app.network import static_address
-
     changes = {key: "" if value is None else value for key, value in fields.items()}
-    static_address.check(changes, store, wifi.ap_address)
+    if wifi.is_guest(changes.get("wifi.ip", store["wifi.ip"])):
+        raise Refusal("wifi.ip lies in the network of the controller's access point", key="wifi.ip")
     wifi.trial, wifi.tried = changes, None
     return {"trying": fields["wifi.ssid"]}
 
