@@ -156,6 +156,18 @@ def test_strings_keep_their_text_and_exceptions_their_names(result_of):
     assert result_of(startup, job=job) == expected
 
 
+def test_a_parallel_assignment_still_allocates_nothing(result_of):
+    startup = """
+        import micropython
+        def result(a=1, b=2):
+            micropython.heap_lock()
+            a, b = b, a
+            micropython.heap_unlock()
+            return [a, b]
+    """
+    assert result_of(startup) == [2, 1]
+
+
 def test_constants_and_what_nothing_uses_leave_no_trace(result_of):
     codes = """
         from micropython import const
