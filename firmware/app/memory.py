@@ -22,11 +22,40 @@ ALWAYS_LOADED = (
     "app.web.server",
     "app.network.manager",
 )
-STAYING_ONCE_LOADED = ()
+STAYING_ONCE_LOADED = (
+    "app.boards.adc1",
+    "app.boards.ads1115",
+    "app.boards.dac",
+    "app.boards.expander",
+    "app.boards.i2c_bus",
+    "app.boards.inverted",
+    "app.boards.no_converter",
+    "app.boards.oled",
+    "app.boards.parts",
+    "app.boards.shared_timer",
+    "app.boards.st7789",
+    "app.measure.combined",
+    "app.modbus.classic",
+    "app.modbus.extended",
+    "app.modbus.port",
+    "app.modbus.tcp",
+    "app.network.ethernet",
+    "app.network.tpg",
+    "app.panel.service",
+    "app.services",
+    "app.switching.analog",
+    "app.switching.contacts",
+    "app.switching.enable",
+    "app.switching.healthy",
+    "app.switching.relay",
+    "app.system",
+    "modbus_rtu.extra_functions",
+)
 # Functions of those modules that stay in flash between calls. No callback may reach one.
 RARELY_CALLED = (
     "app.memory.prepare",
     "app.memory.check_fits",
+    "app.startup._build",
 )
 
 _IN_ALL, _IN_ONE_PIECE = 1, 2
