@@ -263,11 +263,10 @@ def test_a_traceback_gives_module_and_line(tmp_path, debug, top):
         ("__import__('app.one')", "uses __import__"),
         ("from app.one import *", "not import \\*"),
         ("from app.one import helpr", "app.one has no helpr"),
-        ("try: pass\nexcept AttributeError: pass", "catches AttributeError"),
     ],
 )
 def test_the_build_refuses_what_it_cannot_follow(line, message):
-    with pytest.raises(UserError, match=rf"app.startup, line [23]: .*{message}"):
+    with pytest.raises(UserError, match=rf"app.startup, line 2: .*{message}"):
         built(f"def result(): ...\n{line}\n", one="def helper(): ...")
 
 

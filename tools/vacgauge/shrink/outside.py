@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from vacgauge.program.imports import Import, source_of
-from vacgauge.program.syntax import Trees, fault, nodes, parse, statements
+from vacgauge.program.syntax import Function, Trees, fault, nodes, parse, statements
 from vacgauge.shrink.symbols import referred_to
 
 LIST = Path(__file__).with_name("outside.txt")
@@ -28,16 +28,18 @@ def fixed_names(trees: Trees) -> set[str]:
     fixed = set(BUILT_IN)
     for module, tree in trees.items():
         optional = _optional_imports(tree)
+        handed_on = _keywords_handed_on(tree)
         for node in nodes(tree):
             if isinstance(node, Import) and source_of(node) not in trees:
                 if source_of(node) not in MODULES and node not in optional:
                     raise fault(module, node, _unknown(source_of(node)))
                 fixed |= {node.names[0].name, *MODULES.get(source_of(node), ())}
+            elif isinstance(node, ast.keyword) and not node.arg and node not in handed_on:
+                raise fault(module, node, f"passes keywords by **, {_HINT}")
             elif isinstance(node, ast.Call):
                 fixed.update(_named_in_call(module, node))
-            elif isinstance(node, ast.ExceptHandler):
-                if node.type and "AttributeError" in map(referred_to, nodes(node.type)):
-                    raise fault(module, node, f"catches AttributeError, {_HINT}; use hasattr")
+            elif isinstance(node, ast.Try) and _expects_missing_attribute(node):
+                fixed.update(part.attr for part in nodes(node) if isinstance(part, ast.Attribute))
             elif referred_to(node) in _REFLECTING and module != "loader":
                 raise fault(module, node, f"uses {referred_to(node)}, {_HINT}")
     return fixed
@@ -74,9 +76,24 @@ def _optional_imports(tree: ast.Module) -> set[ast.stmt]:
     return {part for node in tree.body if isinstance(node, ast.Try) for part in statements(node)}
 
 
+def _expects_missing_attribute(block: ast.Try) -> bool:
+    """Under a shared spelling, another attribute could be found in its place."""
+    caught = (part for each in block.handlers if each.type for part in nodes(each.type))
+    return "AttributeError" in map(referred_to, caught)
+
+
+def _keywords_handed_on(tree: ast.Module) -> set[ast.AST]:
+    """Each `**given` that passes on what its function was given, and so makes no new name."""
+    return {
+        node
+        for function in statements(tree)
+        if isinstance(function, Function) and function.args.kwarg
+        for node in nodes(function)
+        if isinstance(node, ast.keyword) and referred_to(node.value) == function.args.kwarg.arg
+    }
+
+
 def _named_in_call(module: str, call: ast.Call) -> list[str]:
-    if any(keyword.arg is None for keyword in call.keywords):
-        raise fault(module, call, f"passes keywords by **, {_HINT}")
     if isinstance(call.func, ast.Name) and call.func.id in _BY_NAME:
         if not isinstance(name := getattr(call.args[1], "value", None), str):
             raise fault(module, call, f"calls {call.func.id} with a computed name, {_HINT}")
