@@ -16,11 +16,19 @@ if False:  # types only
 # is named here or imported at the top of one that is. One that defines an exception or has
 # variables stays too.
 ALWAYS_LOADED = (
-    "loader",
-    "app.memory",
-    "app.startup",
-    "app.web.server",
-    "app.network.manager",
+    ("loader",),
+    ("app.memory",),
+    (
+        "app.startup",
+        "app.boards.parts",
+        "app.modbus.port",
+        "app.services",
+        "app.switching.contacts",
+        "app.switching.relay",
+        "app.system",
+    ),
+    ("app.web.server",),
+    ("app.network.manager",),
 )
 STAYING_ONCE_LOADED = (
     "app.boards.adc1",
@@ -31,24 +39,18 @@ STAYING_ONCE_LOADED = (
     "app.boards.inverted",
     "app.boards.no_converter",
     "app.boards.oled",
-    "app.boards.parts",
     "app.boards.shared_timer",
     "app.boards.st7789",
     "app.measure.combined",
     "app.modbus.classic",
     "app.modbus.extended",
-    "app.modbus.port",
     "app.modbus.tcp",
     "app.network.ethernet",
     "app.network.tpg",
     "app.panel.service",
-    "app.services",
     "app.switching.analog",
-    "app.switching.contacts",
     "app.switching.enable",
     "app.switching.healthy",
-    "app.switching.relay",
-    "app.system",
     "modbus_rtu.extra_functions",
 )
 # Functions of those modules that stay in flash between calls. No callback may reach one.

@@ -7,7 +7,7 @@ from vacgauge.program import archive, code
 from vacgauge.source import ROOT
 
 _MEMORY = """
-ALWAYS_LOADED = ("loader", "app.memory", "app.startup")
+ALWAYS_LOADED = (("loader",), ("app.memory",), ("app.startup",))
 STAYING_ONCE_LOADED = {staying!r}
 RARELY_CALLED = {rare!r}
 def prepare(archive):

@@ -3,6 +3,8 @@
 import ast
 import builtins
 from dataclasses import dataclass
+from itertools import chain
+from typing import Any
 
 from vacgauge.program.imports import loaded_with
 from vacgauge.program.syntax import Trees, statements
@@ -15,16 +17,16 @@ _CONTAINERS = (ast.List, ast.Dict, ast.Set)
 
 @dataclass(frozen=True)
 class Plan:
-    always_loaded: tuple[str, ...]
+    always_loaded: tuple[tuple[str, ...], ...]
     staying_once_loaded: tuple[str, ...]
     rarely_called: tuple[str, ...]
 
     def staying(self, trees: Trees) -> set[str]:
-        return set(loaded_with([*self.always_loaded, *self.staying_once_loaded], trees))
+        return set(loaded_with(chain(*self.always_loaded, self.staying_once_loaded), trees))
 
 
 def plan_of(trees: Trees) -> Plan:
-    lists: dict[str, tuple[str, ...]] = dict.fromkeys(
+    lists: dict[str, Any] = dict.fromkeys(
         ("ALWAYS_LOADED", "STAYING_ONCE_LOADED", "RARELY_CALLED"), ()
     )
     for node in trees[_MEMORY].body if _MEMORY in trees else ():

@@ -6,6 +6,7 @@ A module costs some 200 bytes, and each name that it imports another 10.
 import ast
 from collections import defaultdict
 from collections.abc import Container, Iterator
+from itertools import chain
 
 from vacgauge.program import mpy
 from vacgauge.program.imports import Import, bound_name, loaded_with, reached, source_of
@@ -25,15 +26,15 @@ def groups(trees: Trees, plan: Plan, apart: Container[str]) -> dict[str, list[st
         return (source_of(node) for node in imports if source_of(node) in trees)
 
     loaders: dict[str, tuple[str, ...]] = {}  # the imports that bring a module in
-    for root in (name for name in plan.always_loaded if name in trees):
-        for module in reached([root], certain):
-            loaders.setdefault(module, (root,))
+    for roots in plan.always_loaded:
+        for module in reached((name for name in roots if name in trees), certain):
+            loaders.setdefault(module, roots)
     always = set(loaders)
     for entry in sorted(_entries(trees, staying) - always):
         for module in set(reached([entry], certain)) - always:
             loaders[module] = (*loaders.get(module, ()), entry)
     together = defaultdict(list)
-    for module in loaded_with([*plan.always_loaded, *trees], trees):
+    for module in loaded_with(chain(*plan.always_loaded, trees), trees):
         is_alone = module in apart or module not in staying
         together[module if is_alone else loaders[module]].append(module)
     return {members[-1]: members for members in together.values()}

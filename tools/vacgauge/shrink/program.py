@@ -32,8 +32,9 @@ def shrunk(trees: Trees) -> list[Member]:
     unused.drop_unused(trees, [LOADER], as_values, fixed)
     attributes = names.attributes(trees)
     titles = names.titles(trees, [*outside.MODULES, "m"]) | {LOADER: LOADER}
+    anchors = rare.imports_of_classes(trees, plan)
     homes = rare.move_out(trees, plan, as_values, keywords, exceptions)
-    unused.drop_unused(trees, [LOADER], as_values, fixed)
+    unused.drop_unused(trees, [LOADER], as_values, fixed | anchors)
 
     staying = plan.staying(trees)
     grouped = merging.groups(trees, plan, as_values | set(filter(compiler.is_source, trees)))

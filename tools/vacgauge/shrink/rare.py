@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Container, Iterator
 
 from vacgauge.program.compiler import is_source
-from vacgauge.program.imports import Import, bound_name
+from vacgauge.program.imports import Import, bound_name, loaded_with, source_of
 from vacgauge.program.staying import Plan
 from vacgauge.program.syntax import Function, Trees, nodes, parse, rewrite, substitute
 from vacgauge.shrink import symbols
@@ -33,6 +33,20 @@ def functions(trees: Trees) -> dict[str, _Found]:
                 if isinstance(member, Function) and isinstance(node, ast.ClassDef):
                     found[f"{module}.{plain(node.name)}.{member.name}"] = module, node, member
     return found
+
+
+def imports_of_classes(trees: Trees, plan: Plan) -> set[str]:
+    """The imports by which a module stays that objects may keep alive, whoever makes them."""
+
+    def has_class(module: str) -> bool:
+        return any(isinstance(node, ast.ClassDef) for node in trees[module].body)
+
+    return {
+        bound_name(node)
+        for module in plan.staying(trees)
+        for node in trees[module].body
+        if isinstance(node, Import) and any(map(has_class, loaded_with([source_of(node)], trees)))
+    }
 
 
 def move_out(
