@@ -36,7 +36,7 @@ def built(startup, *, debug=False, staying=(), rare=(), forgets=True, **modules)
     texts["app/memory.py"] = _MEMORY.format(staying=staying, rare=rare, forgets=forgets)
     sources = {path: text.encode() for path, text in texts.items()}
     sources["loader.py"] = (ROOT / "firmware/loader.py").read_bytes()
-    return {member.name: member for member in code.members(sources, (), debug)}
+    return {member.name: member for member in code.members(sources, (), (), debug)}
 
 
 def result(folder, members, heap="16M"):

@@ -1,6 +1,5 @@
 """The bundle: a reproducible tar of everything in a slot, with a manifest first."""
 
-import gzip
 import hashlib
 import io
 import json
@@ -13,6 +12,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 import tomllib
+import zopfli.gzip
 
 from vacgauge import pages
 from vacgauge.errors import UserError
@@ -32,7 +32,7 @@ BLOCK_SIZE = 4096
 _OUTPUTS = 2
 _VERSION = re.compile(r"[0-9A-Za-z][0-9A-Za-z.+_-]{0,31}")
 _TOOLS = ("bundle.py", "pages.py", "routes.py", "program/*.py", "shrink/*.*")
-_PINNED = ("microdot", "mpy-cross")
+_PINNED = ("microdot", "mpy-cross", "zopfli")
 
 
 def build(source: Path = ROOT, version: "str | None" = None, debug: bool = False) -> bytes:
@@ -77,16 +77,23 @@ def _slot_files(
     source: Path, written: dict[str, bytes], web: dict[str, bytes], debug: bool
 ) -> dict[str, bytes]:
     shipped = sources.as_shipped(source, written, whole=debug)
-    members = {each.name: each for each in code.members(shipped, sources.compact(written), debug)}
+    schema = sources.schema(source, written)
+    compiled = code.members(shipped, sources.compact(written), _held_texts(schema), debug)
+    members = {member.name: member for member in compiled}
     loader = members.pop(slot_archive.LOADER).content
-    texts = pages.assemble(web) | {"schema.json": sources.schema(source, written)}
+    texts = pages.assemble(web) | {"schema.json": schema}
     packed = [slot_archive.Member(f"/web/{name}.gz", _gzip(text)) for name, text in texts.items()]
-    old = {member.name[1:]: member.content for member in packed}
-    return (old if b"/m/web/" not in b"".join(written.values()) else {}) | {
+    return {
         "loader.mpy": loader,
         ARCHIVE: slot_archive.joined([*members.values(), *packed]),
         "microdot-LICENSE.txt": _microdot_licence(),
     }
+
+
+def _held_texts(schema: bytes) -> list[str]:
+    """The keys and values that the settings hold from the first start on."""
+    pairs = [(entry["key"], entry.get("default")) for entry in json.loads(schema)]
+    return [text for pair in pairs if pair[1] is not None for text in pair if isinstance(text, str)]
 
 
 def pack(files: dict[str, bytes], version: str) -> bytes:
@@ -179,7 +186,7 @@ def _microdot_licence() -> bytes:
 
 def _gzip(content: bytes) -> bytes:
     """Not with zlib, whose output differs between systems."""
-    return gzip.compress(content, mtime=0)
+    return cached([_tools(), content], lambda: zopfli.gzip.compress(content, numiterations=1))
 
 
 @cache

@@ -1,7 +1,7 @@
 """From the firmware's source to the members of its archive."""
 
 import ast
-from collections.abc import Container
+from collections.abc import Container, Iterable
 
 from vacgauge.program import compiler, imports
 from vacgauge.program.archive import ALL_NAMES, LOADER, Member
@@ -10,12 +10,12 @@ from vacgauge.program.syntax import Trees, fault, module_name, statements
 from vacgauge.shrink.program import shrunk, shrunk_for
 
 
-def members(sources: dict[str, bytes], compact: Container[str], debug: bool) -> list[Member]:
-    """Of all the modules that the loader can reach."""
+def members(sources: dict[str, bytes], compact: Container[str], stored: Iterable[str], debug: bool) -> list[Member]:
+    """Of all the modules that the loader can reach. `stored` are texts that the settings hold."""
     by_string = _by_string(sources)
     trees = imports.linked(sources, [LOADER, *by_string])
     _check_members_exist(trees, compact)
-    return _unshrunk(trees) if debug or by_string else shrunk(trees)
+    return _unshrunk(trees) if debug or by_string else shrunk(trees, stored)
 
 
 def files(sources: dict[str, bytes], scripts: list[bytes]) -> dict[str, bytes]:

@@ -53,6 +53,12 @@ def texts(module: mpy.Module) -> set[str]:
     return {step.name for step in steps if isinstance(step.name, str)}
 
 
+def long_texts(module: mpy.Module) -> list[str]:
+    """Its other strings, those in tuples included."""
+    constants = dict.fromkeys(step.constant for step in module.instructions() if step.constant)
+    return [text for constant in constants for text in mpy.texts_in(constant)]
+
+
 def respell(module: mpy.Module, spell: Callable[[str], str], keys: dict[str, str]) -> None:
     """`keys` has the name under which each module is imported."""
     for step in module.instructions():

@@ -3,15 +3,21 @@
 import ast
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain
 
 from vacgauge.program import compiler, mpy
 from vacgauge.program.archive import ALL_NAMES, LOADER, Member
+from vacgauge.program.imports import loaded_with
 from vacgauge.program.staying import exception_classes, plan_of
 from vacgauge.program.syntax import Trees, nodes
 from vacgauge.shrink import bytecode, constants, merging, names, outside, rare, symbols, unused
 from vacgauge.shrink.symbols import MARK
 
 _LAUNCHERS_NAMES = {"run"}
+# MicroPython's first five pools hold 620 names, and a sixth takes 4.5 kB. The rest of the 620 is
+# for the launcher's names, and for the characters of users' texts.
+MOST_NAMES = 560
+_LONGEST_NAME_BYTES = 255
 
 
 @dataclass
@@ -20,8 +26,11 @@ class _Compiled:
     sources: Trees  # Machine code differs by chip, so these ship as text.
 
 
-def shrunk(trees: Trees) -> list[Member]:
-    """All that the loader needs, and the loader itself."""
+def shrunk(trees: Trees, stored: Iterable[str]) -> list[Member]:
+    """All that the loader needs, and the loader itself.
+
+    `stored` are texts that the program will hold for good, though not in its code.
+    """
     plan, exceptions = plan_of(trees), exception_classes(trees)
     fixed, keywords = (
         outside.fixed_names(trees) | _LAUNCHERS_NAMES,
@@ -38,6 +47,7 @@ def shrunk(trees: Trees) -> list[Member]:
 
     staying = plan.staying(trees)
     grouped = merging.groups(trees, plan, as_values | set(filter(compiler.is_source, trees)))
+    always = set(loaded_with(chain(*plan.always_loaded), trees))
     merging.share_globals(trees, grouped)
     code = _compiled(trees, set(trees))
     for name, module in code.bytecode.items():
@@ -57,7 +67,9 @@ def shrunk(trees: Trees) -> list[Member]:
         for group, members in grouped.items()
         if group in code.bytecode
     }
-    lasting = lasting.union(outside.BUILT_IN, *map(bytecode.identifiers, modules.values()))
+    lasting = lasting.union(keys.values(), *map(bytecode.identifiers, modules.values()))
+    held = (bytecode.long_texts(modules[name]) for name in modules if name in always)
+    lasting = _filled_up(lasting, chain(stored, *held))
     for module in modules.values():
         bytecode.sort_texts(module, lasting)
     members = [
@@ -67,7 +79,7 @@ def shrunk(trees: Trees) -> list[Member]:
     for name, tree in code.sources.items():
         text = compiler.as_source(name, tree, keys)
         members.append(Member(keys[name], text, is_source=True, stays=name in staying))
-    return [*members, _all_names(modules.values())]
+    return [*members, _all_names(lasting - outside.BUILT_IN)]
 
 
 def shrunk_for(trees: Trees, imported: set[str], scripts: Iterable[bytes]) -> list[Member]:
@@ -144,8 +156,17 @@ def _identifiers(tree: ast.Module) -> set[str]:
     return found
 
 
-def _all_names(modules: Iterable[mpy.Module]) -> Member:
-    every = {name for module in modules for name in module.names() if isinstance(name, str)}
+def _filled_up(names: set[str], texts: Iterable[str]) -> set[str]:
+    """As a name a string takes 30 bytes less, while the pools have places to spare."""
+    names = names - outside.BUILT_IN
+    for text in texts:
+        fits = len(names) < MOST_NAMES and len(text.encode()) <= _LONGEST_NAME_BYTES
+        if fits and text not in outside.BUILT_IN:
+            names.add(text)
+    return names | outside.BUILT_IN
+
+
+def _all_names(every: set[str]) -> Member:
     empty = compiler.compiled(ALL_NAMES, ast.Module([], []), set())
     empty.title, empty.unused_names = "app", sorted(every)
     return Member(ALL_NAMES, empty.written())
