@@ -10,7 +10,9 @@ from vacgauge.program.syntax import Trees, fault, module_name, statements
 from vacgauge.shrink.program import shrunk, shrunk_for
 
 
-def members(sources: dict[str, bytes], compact: Container[str], stored: Iterable[str], debug: bool) -> list[Member]:
+def members(
+    sources: dict[str, bytes], compact: Container[str], stored: Iterable[str], debug: bool
+) -> list[Member]:
     """Of all the modules that the loader can reach. `stored` are texts that the settings hold."""
     by_string = _by_string(sources)
     trees = imports.linked(sources, [LOADER, *by_string])
