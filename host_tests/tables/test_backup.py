@@ -2,6 +2,7 @@ import pytest
 
 from host_tests.support.board import PASSWORD
 from host_tests.web.support import client, refusal
+from vacgauge import image
 
 NAME = 'Rig "7" = [Büro] 😀'
 BOARD_SETTINGS = {"modbus.id": 17, "ap.ssid": NAME, "ch2.low": 0.012, "ch2.cal_gain": 1.0123}
@@ -81,6 +82,8 @@ def test_a_damaged_backup_is_refused_and_changes_nothing(board, backup, old, new
     changed = backup.replace(b"modbus.id = 17", b"modbus.id = 18").replace(b"1.015600,", b"1.01,")
     assert cause in refusal(http.put("/api/backup", content=changed.replace(old, new)), 400)
     assert http.get("/api/backup").content == backup
+    with image.mounted(board.flash) as filesystem:
+        assert sum(name.startswith("table-") for name in filesystem.listdir("/data")) == 2
 
 
 def test_only_what_is_in_use_stands_in_the_way_of_the_first_release(backup):

@@ -51,6 +51,21 @@ def test_a_preview_and_a_refused_upload_leave_nothing_behind(board, http):
     assert stored() == before
 
 
+def test_a_damaged_table_is_left_out_of_a_backup_and_mended_by_the_same_upload(board, http):
+    http.put("/api/channels/1/table", content=LINEAR).raise_for_status()
+    board.control("volts 1 2.5")
+    name = board.saved_settings()["ch1.table"]
+    board.control("power off")
+    with image.mounted(board.flash) as filesystem:
+        image.write(filesystem, "/data/" + name, bytes(16))
+    board.control("power on")
+    board.control("wait")
+    assert "damaged" in refusal(http.get("/api/channels/1/table"), 404)
+    assert 'ch1.gauge = "none"' in http.get("/api/backup").text
+    http.put("/api/channels/1/table", content=LINEAR).raise_for_status()
+    wait_for_reading(board, http, 600)
+
+
 def test_a_channel_without_a_gauge_has_no_table(http):
     http.patch("/api/config", json={"ch2.gauge": "none"}).raise_for_status()
     assert "no gauge" in refusal(http.get("/api/channels/2/table"), 404)

@@ -3,7 +3,6 @@
 from array import array
 
 from vacuum.level import from_mbar
-from vacuum.table import pressure
 
 if False:  # types only
     from collections.abc import Generator, Iterable, Iterator
@@ -58,12 +57,12 @@ def _subdivided(table: "Table", ratio: float) -> "Iterator[Point]":
     """A linear table's points, and more wherever the pressure grows by more than `ratio`."""
     signals, levels = table.signals, table.levels
     way = 1 if signals[1] > signals[0] else -1
-    high = pressure(levels[0])
+    high = table.pressure(0)
     for index in range(len(levels) - 1):
         start = signals[index]
         yield start, levels[index]
         width = (signals[index + 1] - start) * way
-        low, high = high, pressure(levels[index + 1])
+        low, high = high, table.pressure(index + 1)
         slope = (high - low) / width
         gone, mbar = 0, low
         while mbar * ratio < high:

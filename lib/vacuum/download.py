@@ -2,8 +2,6 @@
 
 import math
 
-from vacuum.table import pressure
-
 if False:  # types only
     from collections.abc import Generator, Iterator
 
@@ -30,8 +28,8 @@ def length(table: "Table", all_rows: bool = False) -> "Generator[None, None, int
 
 def points(table: "Table") -> "Iterator[tuple[int, str]]":
     """Each point's signal, and its pressure in mbar as text."""
-    for signal, its_level in zip(table.signals, table.levels):
-        yield signal, f"{pressure(its_level):.6g}"
+    for index, signal in enumerate(table.signals):
+        yield signal, f"{table.pressure(index):.6g}"
 
 
 def volts(signal: int) -> str:

@@ -68,7 +68,7 @@ class Table:
         # Fewer decades are taken where a microvolt is too coarse.
         for share in (1e-4, 1e-3, 1e-2):
             mbar = level.rounded(level.to_mbar(levels[-1]) * share)
-            step = round((signals[0] - self.zero) * mbar / pressure(levels[0]))
+            step = round((signals[0] - self.zero) * mbar / self.pressure(0))
             if abs(step) >= abs(signals[0] - self.zero) or level.from_mbar(mbar) >= levels[0]:
                 return
             if abs(step) >= 5:
@@ -90,7 +90,7 @@ class Table:
         low, high = self.levels[index], self.levels[index + 1]
         if not 0 < share < 1:
             return high if share > 0 else low
-        mbar = pressure(low) * (1 - share) + pressure(high) * share
+        mbar = self.pressure(index) * (1 - share) + self.pressure(index + 1) * share
         return min(max(level.from_mbar(mbar), low), high)
 
     def mbar_at(self, volts: float) -> float:
@@ -103,11 +103,17 @@ class Table:
         index = _segment(levels, target)
         low, high = levels[index], levels[index + 1]
         if self.interpolation == "linear" and low < target < high:
-            share = (mbar - pressure(low)) / (pressure(high) - pressure(low))
+            start = self.pressure(index)
+            share = (mbar - start) / (self.pressure(index + 1) - start)
         else:
             share = (target - low) / (high - low or 1)
         step = signals[index + 1] - signals[index]
         return (signals[index] + step * min(max(share, 0), 1)) / 1e6
+
+    def pressure(self, index: int) -> float:
+        """A point's, in mbar, without the costly rounding of `level.to_mbar`."""
+        octaves, rest = self.levels[index] // level.OCTAVE, self.levels[index] % level.OCTAVE
+        return math.ldexp(2 ** (rest / level.OCTAVE), octaves)
 
     def range(self) -> "tuple[float, float]":
         return level.to_mbar(self.levels[0]), level.to_mbar(self.levels[-1])
@@ -117,11 +123,6 @@ class Table:
         from vacuum.snapping import snap
 
         return snap(self.levels, mbar)
-
-
-def pressure(its_level: int) -> float:
-    """In mbar, without the costly rounding of `level.to_mbar`."""
-    return math.ldexp(2 ** (its_level % level.OCTAVE / level.OCTAVE), its_level // level.OCTAVE)
 
 
 def _segment(values: "array[int]", value: int) -> int:

@@ -1,5 +1,7 @@
 """Puts uploaded tables in flash. A file counts only once a setting chN.table names it."""
 
+import os
+
 from app import files
 from app.errors import Refusal
 
@@ -9,36 +11,27 @@ if False:  # types only
     from vacuum.table import Table
 
 
-class NewTables:
-    """In a `with` statement, at whose end the files that no setting has come to name are gone."""
+def write(store: "Store", hold: "Hold", table: "Table") -> str:
+    """Returns the file's name. It also mends a damaged file of that name. Raises Refusal."""
+    from vacuum import stored_table
 
-    def __init__(self, store: "Store", hold: "Hold") -> None:
-        self._store = store
-        self._hold = hold
-        self._names: list[str] = []
+    name = stored_table.name_of(table)
+    with hold:
+        if stored_table.is_whole(store.folder, name):
+            return name
+    try:
+        with hold:
+            return stored_table.write(store.folder, table)
+    except OSError as error:
+        remove_unused(store, hold)
+        raise Refusal(f"the flash could not be written ({error}); nothing has changed", 507)
 
-    def __enter__(self) -> "NewTables":
-        return self
 
-    def __exit__(self, *_: object) -> None:
-        store = self._store
-        for name in self._names:
-            with self._hold:
-                files.remove(f"{store.folder}/{name}.tmp")
-                if name not in (store["ch1.table"], store["ch2.table"]):
-                    files.remove(f"{store.folder}/{name}")
-
-    def write(self, table: "Table") -> str:
-        """Returns the file's name. It also mends a damaged file of that name."""
-        from vacuum import stored_table
-
-        folder, name = self._store.folder, stored_table.name_of(table)
-        with self._hold:
-            if stored_table.is_whole(folder, name):
-                return name
-        self._names.append(name)
-        try:
-            with self._hold:
-                return stored_table.write(folder, table)
-        except OSError as error:
-            raise Refusal(f"the flash could not be written ({error}); nothing has changed", 507)
+def remove_unused(store: "Store", hold: "Hold") -> None:
+    """After a change that has failed. After one that is saved, the store does the same."""
+    # The lines of a newer release may name tables too.
+    in_use = " ".join([store["ch1.table"], store["ch2.table"]] + list(store.kept.values()))
+    with hold:
+        for name in os.listdir(store.folder):
+            if name.startswith("table-") and name not in in_use:
+                files.remove(store.folder + "/" + name)

@@ -1,6 +1,5 @@
 """Works out whether a table's points follow the pressure itself or its logarithm."""
 
-from vacuum.table import pressure
 from vacuum.table_file import MAX_POINTS, TableFileError, too_many_points
 
 if False:  # types only
@@ -46,14 +45,14 @@ def _best(table: "Table") -> "Generator[None, None, tuple[str, str]]":
             return law, "since the line starts at zero pressure"
         return law, "a guess, since two points fit either. " + _OTHERWISE.format(other)
 
-    before = here = pressure(levels[0])
+    before = here = table.pressure(0)
     start, bottom = (signals[0], here) if table.zero is None else (table.zero, 0.0)
-    width, height = signals[-1] - start, pressure(levels[-1]) - bottom
+    width, height = signals[-1] - start, table.pressure(-1) - bottom
     straight = True  # from end to end
     # By how much each law misses the points, when it is drawn between their neighbours.
     log_miss = linear_miss = 0.0
     for at in range(len(levels) - 1):
-        after = pressure(levels[at + 1])
+        after = table.pressure(at + 1)
         share = (here - bottom) / height
         if abs((signals[at] - start) / width - share) > 0.05 * min(share, 1 - share) + 0.002:
             straight = False
@@ -74,6 +73,6 @@ def _best(table: "Table") -> "Generator[None, None, tuple[str, str]]":
 
 def _two_look_linear(table: "Table") -> bool:
     """A logarithmic head spans decades, and its signal is not proportional to the pressure."""
-    ratio = pressure(table.levels[1]) / pressure(table.levels[0])
+    ratio = table.pressure(1) / table.pressure(0)
     low, high = table.signals
     return ratio < 99.9 or abs(low * ratio - high) < 0.02 * abs(high)

@@ -1,7 +1,6 @@
 """Checks what had to be guessed about a file, because no header says it."""
 
 from vacuum import level
-from vacuum.table import pressure
 
 if False:  # types only
     from vacuum.table import Table
@@ -20,7 +19,7 @@ def doubt(table: "Table", guesses: "list[str]", signal_unit: str) -> str:
     if "order" in guesses:
         # Pressures span decades, and signals do not.
         signal_span = greatest / min([value for value in written if value > 0] or [1])
-        pressure_span = top / pressure(table.levels[0])
+        pressure_span = top / table.pressure(0)
         if (signal_span >= 50 and signal_span > 10 * pressure_span) or (
             signal_unit == "mV" and top <= 15 and pressure_span < 99.9
         ):

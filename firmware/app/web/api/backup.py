@@ -8,7 +8,6 @@ if False:  # types only
 
     from microdot import Request, Response
 
-    from app.measure.tables import NewTables
     from app.settings.store import Store
     from app.system import System
 
@@ -25,14 +24,17 @@ async def download(store: "Store", system: "System") -> "Response":
 @route("PUT", "/api/backup", "upload")
 async def restore(request: "Request", store: "Store", system: "System") -> "dict[str, Any]":
     """All of the backup takes effect, or nothing."""
-    from app.measure.tables import NewTables
-
-    with NewTables(store, system.hold) as tables:
-        changes = await _read(request, store, tables)
+    try:
+        changes = await _read(request, store, system)
         return {"changed": await store.change(changes, True, True)}
+    except BaseException:
+        from app.measure.tables import remove_unused
+
+        remove_unused(store, system.hold)
+        raise
 
 
-def _read(request: "Request", store: "Store", tables: "NewTables") -> "Awaitable[dict[str, Any]]":
+def _read(request: "Request", store: "Store", system: "System") -> "Awaitable[dict[str, Any]]":
     from app.web.backup.reading import read
 
-    return read(request.stream, request.content_length, store, tables)
+    return read(request.stream, request.content_length, store, system.hold)

@@ -34,15 +34,27 @@ async def preview(request: "Request", store: "Store", system: "System") -> "Resp
 @route("PUT", "/api/channels/N/table/log", "upload")
 @route("PUT", "/api/channels/N/table/linear", "upload")
 async def upload(request: "Request", index: int, store: "Store", system: "System") -> "Response":
-    table, notes = await _receive(request, store, system)
-    from app.measure.tables import NewTables
-
-    with NewTables(store, system.hold) as tables:
-        name = tables.write(table)
-        table.release()
-        prefix = f"ch{index + 1}."
+    name, notes = await _receive_into_flash(request, store, system)
+    prefix = f"ch{index + 1}."
+    try:
         await store.change({prefix + "table": name, prefix + "gauge": "custom"}, True)
+    except BaseException:
+        from app.measure.tables import remove_unused
+
+        remove_unused(store, system.hold)
+        raise
     return _describe(_in_use(store, system, index), notes)
+
+
+async def _receive_into_flash(
+    request: "Request", store: "Store", system: "System"
+) -> "tuple[str, list[str]]":
+    table, notes = await _receive(request, store, system)
+    from app.measure.tables import write
+
+    name = write(store, system.hold, table)
+    table.release()
+    return name, notes
 
 
 def _receive(

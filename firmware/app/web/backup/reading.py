@@ -11,15 +11,15 @@ if False:  # types only
     from collections.abc import Awaitable
     from typing import Any
 
-    from app.measure.tables import NewTables
     from app.settings.store import Store
+    from app.system import Hold
 
 _MAX_BYTES = const(48 * 1024)
 _MAX_LINE = const(250)
 _LINES_PER_STEP = const(16)
 
 
-async def read(stream: "Any", length: int, store: "Store", tables: "NewTables") -> "dict[str, Any]":
+async def read(stream: "Any", length: int, store: "Store", hold: "Hold") -> "dict[str, Any]":
     """The changes that restore it. Its tables go to flash as they arrive. Raises Refusal."""
     if length > _MAX_BYTES:
         raise Refusal(f"a backup has up to {_MAX_BYTES // 1024} kB; this file is not one", 413)
@@ -32,7 +32,7 @@ async def read(stream: "Any", length: int, store: "Store", tables: "NewTables") 
     if await lines.read() or lines.section != b"[settings]":
         raise lines.refusal("[settings] is expected")
     changes = await _read_settings(lines, store)
-    changes.update(await _read_tables(lines, tables))
+    changes.update(await _read_tables(lines, store, hold))
     if lines.section != b"[end]":
         raise lines.refusal("[table 1], [table 2] or [end] is expected, in that order")
     return changes
@@ -44,10 +44,10 @@ def _read_settings(lines: "Lines", store: "Store") -> "Awaitable[dict[str, Any]]
     return read_settings(lines, store)
 
 
-def _read_tables(lines: "Lines", tables: "NewTables") -> "Awaitable[dict[str, str]]":
+def _read_tables(lines: "Lines", store: "Store", hold: "Hold") -> "Awaitable[dict[str, str]]":
     from app.web.backup.table_sections import read_tables
 
-    return read_tables(lines, tables)
+    return read_tables(lines, store, hold)
 
 
 class Lines:

@@ -2,17 +2,19 @@
 
 from micropython import const
 
+from app.measure.tables import write
 from vacuum import level
 from vacuum.table import Table
 
 if False:  # types only
-    from app.measure.tables import NewTables
+    from app.settings.store import Store
+    from app.system import Hold
     from app.web.backup.reading import Lines
 
 _MAX_POINTS = const(512)
 
 
-async def read_tables(lines: "Lines", tables: "NewTables") -> "dict[str, str]":
+async def read_tables(lines: "Lines", store: "Store", hold: "Hold") -> "dict[str, str]":
     """The settings that name their files."""
     changes = {"ch1.table": "", "ch2.table": ""}
     table = None
@@ -28,7 +30,7 @@ async def read_tables(lines: "Lines", tables: "NewTables") -> "dict[str, str]":
             except (ValueError, UnicodeError):
                 cause = f"{heading} has volts,mbar and then 2 to {_MAX_POINTS} steady points"
                 raise lines.refusal(cause)
-            changes[f"ch{number}.table"] = tables.write(table)
+            changes[f"ch{number}.table"] = write(store, hold, table)
     if table:
         table.release()
     return changes
