@@ -1,7 +1,7 @@
 """Choosing a board, and wiring that is refused. No board runs here."""
 
 import pytest
-from vacgauge.firmware.app.boards import lookup
+from vacgauge.firmware.app.boards import lookup, rules
 
 from vacgauge.firmware import boards
 from vacgauge.firmware.errors import Refusal
@@ -113,3 +113,10 @@ def test_the_pins_of_an_unused_bus_are_free(store):
 def test_which_outputs_the_first_release_cannot_have(store, changes, beyond):
     store.update(changes)
     assert boards.beyond_first_release(store.values) == beyond
+
+
+@pytest.mark.parametrize(("output", "after"), [("!26", "!26"), (26, 27)])
+def test_a_factory_reset_keeps_wiring_whose_default_could_close_a_relay(store, output, after):
+    store.update({"board": "diy-wrover", "pins.relay1": output, "ch1.divider": 5})
+    store.reset(instead=rules.factory_settings(store))
+    assert (store["pins.relay1"], store["pins.rx"], store["ch1.divider"]) == (after, 18, 4.3)

@@ -68,8 +68,9 @@ class Converter:
         if reply != head[1]:
             raise OSError
         self._i2c.readfrom_mem_into(self._address, _RESULT, reply)
-        self._i2c.writeto(self._address, self._heads[index ^ 1][0])  # `writeto_mem` would allocate.
-        self._converting = self._heads[index ^ 1]
+        following = self._heads[index ^ 1]
+        self._i2c.writeto(self._address, following[0])  # `writeto_mem` would allocate.
+        self._converting = following
         counts: int = (reply[0] ^ 0x80) << 8 | reply[1]  # from the lower rail
         return (counts - 0x8000) * head[2] >> 4 if 0 < counts < 0xFFFF else _CLIPPED
 

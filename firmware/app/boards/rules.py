@@ -57,6 +57,17 @@ def follow(before: "Store | Values", proposed: "Values", changes: "Values") -> b
     return any(proposed[key] != before[key] for key in wiring_keys(settings))
 
 
+def factory_settings(store: "Store") -> "Values":
+    """What a factory reset leaves in place of the defaults: the board with its own settings."""
+    settings = lookup.settings_of(store["board"])
+    settings["board"] = store["board"]
+    if any(type(store[key]) is str and store[key] != settings[key] for key in OUTPUT_KEYS):
+        # The board's own pins would close an inverted output, or forget one on an expander.
+        for key in wiring_keys(settings):
+            settings[key] = store[key]
+    return settings
+
+
 def wiring_keys(settings: "Values") -> "list[str]":
     """Of a board's settings, those that take effect at the start."""
     return ["board"] + [key for key in settings if key not in DIVIDERS]

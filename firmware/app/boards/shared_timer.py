@@ -51,8 +51,10 @@ class _WatchedUart:
         self.any, self.readinto, self.write = uart.any, uart.readinto, uart.write
         self.flush, self.txdone = uart.flush, uart.txdone
 
-    def init(self, baudrate: int, **settings: "Any") -> None:
-        self._uart.init(baudrate, **settings)
+    def init(
+        self, baudrate: int, bits: int, parity: "int | None", stop: int, tx: "Any", rx: "Any"
+    ) -> None:
+        self._uart.init(baudrate=baudrate, bits=bits, parity=parity, stop=stop, tx=tx, rx=rx)
         self._idle_us = max(_IDLE_BITS * 1_000_000 // baudrate, _SHORTEST_IDLE_US)
 
     def irq(self, callback: "Any", _: int = 0) -> None:
