@@ -1,1 +1,1 @@
-"""Modbus: the RS-485 port, the classic and the extended map, TCP, and the bus panel."""
+"""Modbus: the RS-485 port, the classic and the extended register map, TCP, and diagnosis."""

@@ -1,47 +1,54 @@
-"""What a write to the command block sets off. Borrowed for the job."""
+"""What a write to the command block sets off."""
 
 import asyncio
 
 from app.errors import Refusal
-from app.transient import borrowed
+from app.modbus import layout
+from modbus_rtu.functions import DEVICE_BUSY, ILLEGAL_VALUE
 
 if False:  # types only
     from app.modbus.extended import ExtendedMap
 
-KEYWORD = 1234
 
-# The calibration status registers, numbered for good. A refusal adds its reason to REFUSED.
-RUNNING = 1
-DONE = 2
-FAILED = 3
-REFUSED = 10
+def start(registers: "ExtendedMap", commands: "list[tuple[str, int, float]]") -> int:
+    """Start each (action, channel's index, value); or none, and return an exception code.
 
-
-def start(registers: "ExtendedMap", action: str, channel: int, value: float) -> None:
-    """A calibration takes longer than a master waits, so it reports through its status."""
-    if action == "restart":
+    A calibration takes longer than a master waits, so it reports through its status.
+    """
+    channels = [index for action, index, _ in commands if action != "restart"]
+    if len(commands) > max(1, len(set(channels))):
+        return ILLEGAL_VALUE  # One for each channel at most, and a restart only by itself.
+    if any(registers.calibration[index] == layout.RUNNING for index in channels):
+        return DEVICE_BUSY
+    if not channels:
+        if registers.system.updating:
+            return DEVICE_BUSY
         asyncio.create_task(_restart(registers))
-    else:
-        asyncio.create_task(_calibrate(registers, action, channel, value))
-        registers.calibration[channel] = RUNNING
+        return 0
+    for action, index, value in commands:
+        asyncio.create_task(_calibrate(registers, action, index, value))
+        registers.calibration[index] = layout.RUNNING
+    return 0
 
 
 async def _restart(registers: "ExtendedMap") -> None:
-    # The controller leaves time for a reply, but not for one that is held back.
+    # The system leaves time for a reply, but not for one that is held back.
     await asyncio.sleep_ms(registers.store["modbus.delay_ms"])
-    registers.controller.restart()
+    registers.system.restart()
 
 
-async def _calibrate(registers: "ExtendedMap", action: str, channel: int, value: float) -> None:
-    status = FAILED
+async def _calibrate(registers: "ExtendedMap", action: str, index: int, value: float) -> None:
+    status = layout.FAILED
     try:
-        with borrowed("app.measure.calibration") as calibration:
-            reference = value if action == "reference" else None
-            await calibration.calibrate(registers.controller, channel, action, reference)
-        status = DONE
+        from app.measure.calibration import calibrate
+
+        channel, reference = registers.meter.channels[index], value if action == "reference" else None
+        await calibrate(channel, index, registers.store, registers.events, action, reference)
+        status = layout.DONE
     except Refusal as refusal:
-        status = REFUSED + getattr(refusal, "reason", 0)
-    except OSError:
+        if refusal.status != 507:
+            status = layout.REFUSED + refusal.reason
+    except MemoryError:
         pass
     finally:
-        registers.calibration[channel] = status
+        registers.calibration[index] = status

@@ -1,197 +1,219 @@
-"""Serves the registers of `app.modbus.table`. Reading the process block allocates nothing."""
+"""Serves the registers that `registers` declares. Reading a measured value allocates nothing."""
 
 import asyncio
+import sys
 from array import array
 from struct import pack_into
+from time import ticks_diff, ticks_ms
 
-from micropython import const
-
-from app.measure.channel import NAN
-from app.modbus.forms import decimal
-from app.transient import borrowed
+from app import memory
+from app.errors import Refusal
+from app.modbus import layout
+from app.modbus.limits import exception_for, limit
+from app.modbus.process_block import NAN, ProcessBlock
+from app.modbus.registers import CHOICES, DETAILS, KINDS, ROLES, SOURCES, STARTS
 from modbus_rtu.functions import ILLEGAL_ADDRESS
+from vacuum.units import mbar_per
 
 if False:  # types only
+    from collections.abc import Callable
     from typing import Any
 
-    from app.controller import Controller
-    from app.measure.channel import Channel
+    from app.events import Events
+    from app.measure.meter import Meter
+    from app.settings.store import Store
+    from app.switching.contacts import Contacts
+    from app.system import System
     from modbus_rtu.functions import Frame
 
-_WIDE = ("float", "uint32")
-# An order's position here is what the index of each byte is XORed with.
-_ORDERS = ("ABCD", "BADC", "CDAB", "DCBA")
+UNSET = b"\x7f\xc0\0\0"  # what an unset value reads as, and what unsets it
+# A bit for each register of the process block that is the second half of a float.
+_SECOND_HALVES = 0b10101010101010100000001010
 
-_ARRAYS = (array, bytearray)
-_TICK_MS = const(250)
+
+def _row_at(address: int) -> int:
+    row, past = 0, len(STARTS)
+    while past - row > 1:
+        middle = (row + past) >> 1
+        if STARTS[middle] <= address:
+            row = middle
+        else:
+            past = middle
+    return row
 
 
 class ExtendedMap:
-    """`app.modbus.binding` fills it, so that the code for that does not stay in the heap."""
+    line_confirmed: "Callable[[], bool]"  # the port's
 
-    # One column each, by row. A gap is a row of kind None.
-    starts: "array[int]"
-    kinds: "tuple[Any, ...]"
-    roles: "tuple[Any, ...]"
-    holders: "tuple[Any, ...]"
-    keys: "tuple[Any, ...]"
-
-    # Values that only this map has.
-    identity: "tuple[bytes, ...]"  # for functions 17 and 43
-    product: str
-    runtime: str
-    calibration: bytearray  # each channel's status
-    trial_began: "Any"  # ticks_ms
-    trial_left_s: int
-    log_codes: bytearray
-    log_repeats: "array[int]"
-    log_times: "array[int]"
-
-    def __init__(self, controller: "Controller") -> None:
-        self.controller = controller
-        self.store = controller.store
+    def __init__(
+        self,
+        store: "Store",
+        events: "Events",
+        system: "System",
+        meter: "Meter",
+        contacts: "Contacts",
+    ) -> None:
+        self.store, self.events, self.system = store, events, system
+        self.meter, self.contacts = meter, contacts
+        self.process = ProcessBlock(store, events, meter, contacts)
+        self.runtime = "{}.{}.{}".format(*sys.implementation.version)
+        self.calibration = bytearray(2)  # each channel's status
+        self.trial_began = ticks_ms()
+        # A copy of the event log, since a callback cannot read flash.
+        self.log_codes = self.log_repeats = self.log_times = array("B", bytes(layout.LOG_ENTRIES))
+        self.log_stamp = -1
+        # The last read that began or ended inside a float: start, count and uptime.
+        self.split_read = array("I", bytes(12))
         self._value = bytearray(4)
-        self._events_copied = -1
-        self._copy_log()
-        with borrowed("app.modbus.binding") as binding:
-            binding.bind(self)
-
-    def row_at(self, address: int) -> int:
-        starts = self.starts
-        row, past = 0, len(starts)
-        while past - row > 1:
-            middle = (row + past) >> 1
-            if starts[middle] <= address:
-                row = middle
-            else:
-                past = middle
-        return row
+        self._chores = asyncio.Event()
 
     def read(self, start: int, count: int, out: "Frame", at: int) -> int:
         """For callbacks only: none interrupts another, so the reply holds one instant."""
-        starts, kinds, value = self.starts, self.kinds, self._value
-        first = row = self.row_at(start)
+        start -= layout.PROCESS
+        if start < 0 or start + count > layout.PROCESS_END - layout.PROCESS:
+            return self._read_rows(start + layout.PROCESS, count, out, at)
+        if (_SECOND_HALVES >> start) & (1 | 1 << min(count, 29)):
+            self._note_split(start + layout.PROCESS, count)
+        return self.process.read(start, start + count, out, at)
+
+    def _read_rows(self, start: int, count: int, out: "Frame", at: int) -> int:
+        value, stop = self._value, start + count
+        first = row = _row_at(start)
         # Checked first, since a refused request must stay as it came.
-        while kinds[row] and starts[row + 1] < start + count:
+        while KINDS[row] and STARTS[row + 1] < stop:
             row += 1
-        if not kinds[row]:
+        if not KINDS[row]:
             return ILLEGAL_ADDRESS
+        if _splits_float(first, start) or _splits_float(row, stop):
+            self._note_split(start, count)
         row = first
-        order = _ORDERS.index(self.store["modbus.order"])
-        for address in range(start, start + count):
-            if address == starts[row + 1]:
+        for address in range(start, stop):
+            if address == STARTS[row + 1]:
                 row += 1
-            word = address - starts[row]
-            if kinds[row] in _WIDE:
+            word = address - STARTS[row]
+            if KINDS[row] >= layout.UINT32:
                 if address == start or not word & 1:
-                    self.put(row, word >> 1, value)
-                byte = 2 * (word & 1) ^ order
+                    self._put(row, word >> 1, value)
+                byte = 2 * (word & 1) ^ self.process.order
             else:
-                self.put(row, word, value)
+                self._put(row, word, value)
                 byte = 0
             out[at] = value[byte]
             out[at + 1] = value[byte ^ 1]
             at += 2
         return 0
 
-    def put(self, row: int, index: int, out: bytearray) -> None:
-        """Put the row's value, or its element `index`, at the head of `out`, big-endian."""
-        # Two at a time: assigning four at once would build a tuple.
-        kind, role = self.kinds[row], self.roles[row]
-        holder, key = self.holders[row], self.keys[row]
-        value: Any
-        if role == "setting":
-            value = self.store[key]
-            if holder:  # the choices, each between spaces
-                value = holder.count(" ", 0, holder.index(f" {value} "))
-        elif role in ("command", "spare"):
-            value = 0
-        elif callable(key):
-            if kind == "float":
-                return key(holder, out, 0)  # type: ignore[no-any-return]
-            value = key(holder)
-        elif isinstance(key, str):
-            value = holder[key] if holder is self.store else getattr(holder, key)
-        elif kind == "float":
-            return _copy_float(holder, 4 * key, out)
-        else:
-            value = holder[key]
+    def _note_split(self, start: int, count: int) -> None:
+        split = self.split_read
+        split[0], split[1], split[2] = start, count, self.system.uptime_s
 
-        if kind == "text":
-            out[:2] = (value[2 * index : 2 * index + 2] + "\0\0").encode()[:2]
+    def _put(self, row: int, index: int, out: bytearray) -> None:
+        """Put the row's value, or its element `index`, at the head of `out`, big-endian."""
+        kind, role, source = KINDS[row], ROLES[row], SOURCES[row]
+        value: Any = 0
+        if callable(source):
+            value = source(self, DETAILS[row] + index)
+        elif source and role != layout.COMMAND:
+            value = self.store[source]
+
+        if kind == layout.TEXT:
+            pack_into("2s", out, 0, (value or "").encode()[2 * index : 2 * index + 2] + b"\0\0")
         elif value is None:
-            _copy_float(NAN, 0, out)
-        elif kind == "float":
+            pack_into(">f", out, 0, NAN)
+        elif kind == layout.READING:
+            value.write(out, 0)
+        elif kind == layout.FLOAT:
+            if role == layout.UNIT_LIMIT:
+                # Five digits, so that 100 mTorr comes back as it was written.
+                value = float(f"{value / mbar_per(self.store['unit']):.5g}")
             pack_into(">f", out, 0, value)
+        elif kind == layout.UINT32:
+            pack_into(">I", out, 0, value)
         else:
-            if isinstance(value, _ARRAYS):
-                value = value[index]
-            if kind == "uint32":
-                pack_into(">I", out, 0, value)
-            else:
-                pack_into(">H", out, 0, value & 0xFFFF)
+            if kind == layout.ENUM:
+                choices = CHOICES[DETAILS[row]]
+                value = choices.count(" ", 0, choices.index(f" {value} "))
+            pack_into(">H", out, 0, value & 0xFFFF)
 
     async def write(self, start: int, count: int, data: bytes) -> int:
-        first, past = self.row_at(start), self.row_at(start + count)
-        starts = self.starts
-        if starts[first] != start or starts[past] != start + count:
+        first, past = _row_at(start), _row_at(start + count)
+        if STARTS[first] != start or STARTS[past] != start + count:
             return ILLEGAL_ADDRESS
-        if "live" in self.roles[first:past]:
+        if min(ROLES[first:past]) == layout.LIVE:
             return ILLEGAL_ADDRESS
-        order = _ORDERS.index(self.store["modbus.order"])
         # Many PLCs write the same values in every cycle; that must cost no import.
         differing = []
         for row in range(first, past):
-            at, size = 2 * (starts[row] - start), 2 * (starts[row + 1] - starts[row])
-            held = bytearray(size)
-            self.put(row, 0, held)
-            sent = bytes(data[at + (byte ^ order if size == 4 else byte)] for byte in range(size))
-            if sent != held:
+            sent = data[2 * (STARTS[row] - start) : 2 * (STARTS[row + 1] - start)]
+            if KINDS[row] >= layout.UINT32:
+                sent = bytes(sent[byte ^ self.process.order] for byte in range(4))
+            if self._is_news(row, sent):
                 differing.append((row, sent))
-        if not differing:
+        try:
+            if any(ROLES[row] < layout.LIMIT for row, _ in differing):
+                from app.modbus.writes import apply
+
+                return await apply(self, differing)
+            if differing:
+                self.store.update({SOURCES[row]: self.limit(row, sent) for row, sent in differing})
+        except Refusal as refusal:
+            return exception_for(refusal)
+        return 0
+
+    def describe(self, address: int) -> "tuple[int, int, int]":
+        """The start, kind and role of the row at this address."""
+        row = _row_at(address)
+        return STARTS[row], KINDS[row], ROLES[row]
+
+    def _is_news(self, row: int, sent: bytes) -> bool:
+        if ROLES[row] == layout.GAUGE and self.store[SOURCES[row][:4] + "doubt"]:
+            return True
+        if KINDS[row] == layout.TEXT:
+            return sent.rstrip(b"\0") != (self.store[SOURCES[row]] or "").encode()
+        held = bytearray(len(sent))
+        self._put(row, 0, held)
+        return held != sent
+
+    def limit(self, row: int, sent: bytes) -> "float | str | None":
+        """What the store is to get for this row's limit. Raises Refusal."""
+        if sent == UNSET:
+            return None
+        if ROLES[row] == layout.LIMIT:
+            return limit(self.store, SOURCES[row], sent)
+        unit = self.store["unit"]
+        return f"{limit(self.store, SOURCES[row], sent, mbar_per(unit)):.6g} {unit}"
+
+    def trial_left_s(self) -> int:
+        """Until the line settings revert; 0 if they are not on trial, or their time is up."""
+        if not self.store["modbus.fallback"]:
             return 0
-        with borrowed("app.modbus.writes") as writes:
-            return writes.apply(self, differing)  # type: ignore[no-any-return]
+        return max(0, layout.TRIAL_S - ticks_diff(ticks_ms(), self.trial_began) // 1000)
 
-    async def run(self) -> None:
-        """Keep the copy of the log fresh, and see a line trial to its end."""
+    def trial_is_over(self) -> bool:
+        on_trial = bool(self.store["modbus.fallback"])
+        return on_trial and (self.line_confirmed() or not self.trial_left_s())
+
+    def look_for_chores(self) -> None:
+        if self.log_stamp != self.events.stamp or self.trial_is_over():
+            self._chores.set()
+
+    async def do_chores(self) -> None:
+        """Keep the copy of the log fresh, and end a trial of line settings."""
         while True:
-            if self.trial_left_s or self.store["modbus.fallback"]:
-                with borrowed("app.modbus.line_trial") as trial:
-                    while trial.goes_on(self):
-                        await self._tick()
-                trial = None  # or this frame would keep the module
-            await self._tick()
+            self._chores.clear()
+            try:
+                async with memory.turn:
+                    await self._do_chores()
+            except (MemoryError, Refusal):
+                pass  # They are still due at the next look.
+            await self._chores.wait()
 
-    async def _tick(self) -> None:
-        self._copy_log()
-        await asyncio.sleep_ms(_TICK_MS)
+    async def _do_chores(self) -> None:
+        from app.modbus.chores import copy_log, end_trial
 
-    def _copy_log(self) -> None:
-        total = sum(self.controller.events.counts)
-        if total != self._events_copied:
-            with borrowed("app.modbus.log_copy") as log_copy:
-                log_copy.refresh(self)
-            self._events_copied = total
+        copy_log(self)
+        await end_trial(self)
 
 
-def _copy_float(source: "bytes | bytearray", at: int, out: bytearray) -> None:
-    for byte in range(4):
-        out[byte] = source[at + byte]
-
-
-# Functions that the table names.
-
-
-def relay_bits(channels: "list[Channel]") -> int:
-    return channels[0].relay + 2 * channels[1].relay
-
-
-def mantissa(channel: "Channel") -> int:
-    both = decimal(channel)
-    return 0xFFFF if both < 0 else both % 10000
-
-
-def exponent(channel: "Channel") -> int:
-    both = decimal(channel)
-    return -0x8000 if both < 0 else both // 10000 - 64
+def _splits_float(row: int, address: int) -> bool:
+    return KINDS[row] >= layout.FLOAT and address == STARTS[row] + 1

@@ -5,26 +5,27 @@ ask for `_advance` to be scheduled.
 """
 
 import asyncio
-from gc import threshold
 from sys import print_exception
 from time import sleep_ms, sleep_us, ticks_add, ticks_diff, ticks_us
 
 from micropython import const, schedule
 
-from app.transient import borrowed
-from modbus_rtu.slave import REQUESTS
+from app.memory import pause_collecting, resume_collecting
+from modbus_rtu.slave import GARBLED, OCCUPIED, REQUESTS
 
 if False:  # types only
-    from collections.abc import Sequence
+    from array import array
     from typing import Any
 
-    from app.controller import Controller
+    from app.boards.hardware import Hardware
+    from app.modbus.extended import ExtendedMap
+    from app.settings.store import Store
+    from app.system import System
     from modbus_rtu.slave import Slave
 
 # Measuring waits while a callback runs, so longer waits than these are left to the timer.
 _SPIN_US = const(2000)
 _FLUSH_MS = const(2)  # and the fraction of one more
-_BACKSTOP_MS = const(50)
 _ONE_SHOT = const(0)
 
 # Parts of `_busy`: while either is set, no reply starts.
@@ -33,42 +34,45 @@ _HELD = const(0x200)
 
 
 class Port:
-    # Kept by `setup.configure`.
-    line: "tuple[Any, ...]" = ()  # baud rate, parity and stop bits; empty while stopped
-    baseline: "Sequence[int]"  # the slave's counters when the ID or the line last changed
-    requests: int  # and its count of requests when the line did
+    # Kept by `line.configure`.
+    line: "tuple[Any, ...]"  # baud rate, parity and stop bits; empty while stopped
+    baseline: "array[int]"  # `counts` when the ID or the line last changed
+    requests: int  # and the count of requests when the line did
 
-    def __init__(self, controller: "Controller") -> None:
-        hardware = controller.hardware
-        self.controller = controller
-        self._uart: Any = hardware.uart
+    def __init__(
+        self, slave: "Slave", hardware: "Hardware", store: "Store", system: "System"
+    ) -> None:
+        self.slave, self.store, self.system = slave, store, system
+        self.uart: Any = hardware.uart
+        self.uart_pins = hardware.uart_pins
+        self.line = ()
+        self.extended: ExtendedMap | None = None  # the slave's map, if it is that one
+        self.counted = self.counts()
+        self.moved_s = self.counts()  # the uptime at which each of those was last seen to move
         self._timer: Any = hardware.bus_timer
         # A transceiver that turns around by itself has no pin; `bool` takes the level instead.
         self._drive: Any = hardware.de.value if hardware.de else bool
-        with borrowed("app.modbus.setup") as setup:
-            slave: Slave = setup.build_slave(controller)
-            self._configure: Any = setup.configure  # set only while a change waits
-        self.slave = slave
-        self.registers: Any = slave.registers
-        self._frame = slave.frame
-        slave.on_change = self._on_change
-        slave.hears_itself = self._hears_itself
-        self._step = self._advance  # bound once, since binding allocates
+        self._frame, self._state = slave.frame, slave.state
+        slave.on_change, slave.hears_itself = self._on_change, self._hears_itself
+        self._step, self._end = self._advance, self._finish  # bound once, since binding allocates
         self._wake = asyncio.ThreadSafeFlag()
-        self._threshold: Any = threshold()
+        self._configure: Any = None  # set only while a change of the line waits
         self._busy = _HELD
         self._stale = self._echoing = False
+        self._unread: object = 0
+        self._second = 0
         self._heard = self._started = ticks_us()
-        controller.store.watch(self._on_settings)
+        store.watch(self._on_settings)
 
     def start(self) -> None:
+        self._fetch_configure()
         self._follow_settings()
         self.release()
 
     def stop(self) -> None:
         self._busy |= _HELD
         self.line = ()
-        self._uart.irq(None)
+        self.uart.irq(None)
         self._timer.deinit()
         self._drive(0)
 
@@ -77,72 +81,84 @@ class Port:
         self._busy |= _HELD
         while self._busy & _SENDING:
             sleep_ms(1)  # callbacks run meanwhile, and the timer's one ends the reply
-            if self._busy & _SENDING and self._uart.txdone():
+            if self.uart.txdone():
                 self._finish()
 
     def release(self) -> None:
         self._busy &= ~_HELD
-        self._kick()
-
-    def tick(self) -> None:
-        pass
+        # A callback that found the port held has left one of these behind.
+        if self._state[OCCUPIED] or self._configure:
+            self._kick()
 
     def line_confirmed(self) -> bool:
         """Whether a request has reached us at the line settings that are saved now."""
-        return not self._stale and self.slave.state[REQUESTS] != self.requests
+        return not self._stale and self._state[REQUESTS] != self.requests
 
     def listen(self) -> None:
         # Off first: the idle time is worked out here, and its timer must not be running.
-        self._uart.irq(None)
-        self._uart.irq(self.slave.receive, self._uart.IRQ_RXIDLE)
+        self.uart.irq(None)
+        self.uart.irq(self.slave.receive, self.uart.IRQ_RXIDLE)
+
+    def counts(self) -> "array[int]":
+        """The slave's counters, and then its count of refusals."""
+        counts = self._state[: GARBLED + 2]
+        counts[-1] = self.slave.refusals
+        return counts
+
+    def note_counts(self) -> None:
+        """Bring `moved_s` up to date."""
+        counts = self.counts()
+        if counts != self.counted:
+            for index, count in enumerate(counts):
+                if count != self.counted[index]:
+                    self.moved_s[index] = self.system.uptime_s
+            self.counted = counts
 
     async def run(self) -> None:
-        """Carry out the writes, which a callback must not, and make up for lost interrupts."""
-        backstop = asyncio.create_task(self._backstop())
-        try:
-            while True:
-                await self.slave.commit()
-                self._kick()
-                await self._wake.wait()
-        finally:
-            backstop.cancel()
-
-    async def _backstop(self) -> None:
-        before = None
+        """Carry out the writes, which a callback must not."""
         while True:
-            await asyncio.sleep_ms(_BACKSTOP_MS)
-            try:
-                waiting = self._uart.any()
-                seen = waiting and (waiting, sum(self.slave.state))
-                # More than any frame, or bytes that have lain there since the last look.
-                if waiting > 256 or (waiting and seen == before):
-                    self._kick(self._recover)
-                elif self._stale:
-                    self._on_settings(["modbus."])
-                elif self._busy or self.slave.occupied():
-                    self._kick()
-                before = seen
-            except MemoryError:
-                pass  # Another task has filled the heap for a moment.
+            await self.slave.commit()
+            self._kick()
+            await self._wake.wait()
+
+    def tick(self) -> None:
+        """Every 50 ms: make up for an interrupt or a callback that was lost."""
+        waiting = self.uart.any()
+        unread = waiting and (waiting, sum(self._state))
+        # More than any frame, or bytes that have lain there since the last look.
+        if waiting and (waiting > 256 or unread == self._unread):
+            self._kick(self._recover)
+        elif self._stale:
+            self._fetch_configure()
+        elif self._busy or self._state[OCCUPIED] or self.slave.writes:
+            self._kick()
+        self._unread = unread
+        if self._second != self.system.uptime_s:
+            self._second = self.system.uptime_s
+            self.note_counts()
+            if self.extended:
+                self.extended.look_for_chores()
 
     def _on_settings(self, keys: "list[str]") -> None:
         for key in keys:
             if key.startswith("modbus."):
-                self._stale = True
-                try:
-                    # A callback cannot import, so it is handed the function.
-                    if not self._configure:
-                        with borrowed("app.modbus.setup") as setup:
-                            self._configure = setup.configure
-                except MemoryError:
-                    pass  # The backstop asks again.
-                self._kick()
+                self._stale = True  # If the heap is full now, `tick` asks again.
+                self._fetch_configure()
+
+    def _fetch_configure(self) -> None:
+        # A callback cannot import, so it is handed the function.
+        if not self._configure:
+            from app.modbus.line import configure
+
+            self._configure = configure
+        if self.line:
+            self._kick()
 
     def _kick(self, callback: "Any" = None) -> None:
         try:
             schedule(callback or self._step, None)
         except RuntimeError:
-            pass  # The queue is full. The backstop asks again.
+            pass  # The queue is full. `tick` asks again.
 
     # From here on, callbacks.
 
@@ -150,10 +166,10 @@ class Port:
         """The idle interrupt was lost, or has stopped."""
         if self.line:
             self.listen()
-            self.slave.receive_plainly(self._uart, 0, False)
+            self.slave.receive_plainly(self.uart, 0, False)
 
     def _follow_settings(self) -> None:
-        timing = self._configure(self)
+        timing = self._configure(self, self.store)
         self._char_us, self._idle_us, self._silence_us, self._turnaround_us, self._gap_us = timing
         self._configure, self._stale = None, False
         pause_us = self._turnaround_us - self._idle_us
@@ -178,14 +194,13 @@ class Port:
         if slave.writes:
             self._wake.set()
         if self._busy & _SENDING:
-            left_us = (self._busy & _SENDING) * self._char_us - self._since(self._started)
-            if left_us > (_FLUSH_MS + 1) * 1000:
-                return self._set_timer(left_us - _FLUSH_MS * 1000)
+            if not self.uart.txdone():
+                return None  # The timer is set to end the reply, and goes on from there.
             self._finish()
         length = slave.reply_length()
         if self._configure and not (length or slave.writes):
             self._follow_settings()
-        if self._uart.any():
+        if self.uart.any():
             return None  # The idle interrupt will follow.
         quiet_us = self._since(self._heard)
         if length:
@@ -217,35 +232,37 @@ class Port:
             self._send_later(length)
             return False
         sleep_us(self._pause_us)
-        if self._uart.any():
+        if self.uart.any():
             return False
         # Armed first, so that DE falls again whatever goes wrong below.
         lead_ms = length * self._char_us // 1000 - _FLUSH_MS
-        self._timer.init(mode=_ONE_SHOT, period=lead_ms if lead_ms > 0 else 1, callback=self._step)
+        self._timer.init(mode=_ONE_SHOT, period=lead_ms if lead_ms > 0 else 1, callback=self._end)
         self._busy = length
-        threshold(-1)  # A routine collection now would keep that timer waiting.
+        pause_collecting()  # A routine collection now would keep that timer waiting.
         self._drive(1)
         self._started = ticks_us()
-        self._uart.write(self._frame, length)
+        self.uart.write(self._frame, length)
         if lead_ms <= 0:
             self._finish()
         return True
 
-    def _finish(self) -> None:
+    def _finish(self, timer: object = None) -> None:
+        """Lower DE as the reply ends. Called by the timer, it also goes on to what is due next."""
         # Like `_send`, small enough for the stack: taking from the heap could start a collection.
-        on_time = not self._uart.txdone()
-        try:
-            self._uart.flush()
-        except OSError:
-            pass  # It has waited twice as long as any reply takes.
-        self._drive(0)
-        self._busy &= ~_SENDING
-        threshold(self._threshold)
-        self._heard = ticks_us()
-        if on_time:
-            self._echoing = self._uart.any() > 2  # more than stray bytes
-        if self._configure:
-            self._kick()
+        if self._busy & _SENDING:
+            late = self.uart.txdone()
+            try:
+                self.uart.flush()
+            except OSError:
+                pass  # It has waited twice as long as any reply takes.
+            self._drive(0)
+            self._busy &= _HELD
+            resume_collecting()
+            self._heard = ticks_us()
+            if not late:
+                self._echoing = self.uart.any() > 2  # more than stray bytes
+        if timer and (self._state[OCCUPIED] or self._configure):
+            self._advance()
 
     def _hears_itself(self, length: int) -> bool:
         # A master that repeats itself needs the silence, and then as long as our reply took.

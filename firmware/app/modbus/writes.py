@@ -1,75 +1,124 @@
-"""Checks and carries out a write that differs from what is held. Borrowed for the job."""
+"""Checks and carries out a write to the extended map that changes more than limits."""
 
-from struct import pack
+import asyncio
+from struct import pack, unpack
+from time import ticks_ms
 
-from app import events
+from micropython import const
+
+from app import memory
 from app.errors import Refusal
-from app.measure.channel import NAN
-from app.modbus import commands, line_trial
-from app.modbus.classic import limit_at
-from modbus_rtu.functions import DEVICE_BUSY, DEVICE_FAILURE, ILLEGAL_VALUE
+from app.event_codes import LINE_REVERTED
+from app.modbus import layout
+from app.modbus.extended import UNSET
+from app.modbus.limits import number
+from app.modbus.registers import CHOICES, DETAILS, KINDS, ROLES, SOURCES
+from modbus_rtu.functions import DEVICE_BUSY
 
 if False:  # types only
     from typing import Any
 
     from app.modbus.extended import ExtendedMap
 
+_WAIT_MS = const(400)  # for a large job to end; a master's timeout is 500 ms or more
+_LINE_KEYS = ("modbus.baud", "modbus.parity", "modbus.stop_bits")
+_USUAL = (1e-3, 1e4)  # for `number`, where a value has no gauge's range to go by
 
-def apply(registers: "ExtendedMap", differing: "list[tuple[int, bytes]]") -> int:
-    """Apply all of these (row, big-endian value) pairs, or none and return an exception code."""
-    wanted: dict[str, list[Any]] = {"setting": [], "switch": [], "command": []}
-    try:
-        for row, data in differing:
-            value = _decode(registers, row, data)
-            wanted[registers.roles[row]].append(
-                (registers.holders[row], registers.keys[row], value)
-            )
-        if code := _check_commands(registers, wanted["command"]):
-            return code
-        if wanted["setting"]:
-            line_trial.update(registers, {key: value for _, key, value in wanted["setting"]})
-    except Refusal:
-        return ILLEGAL_VALUE
-    except OSError:
-        registers.controller.events.add(events.SAVE_FAILED)
-        return DEVICE_FAILURE
-    for holder, key, value in wanted["switch"]:
-        setattr(holder, key, bool(value))
-    for action, channel, value in wanted["command"]:
-        commands.start(registers, action, channel, value)
+
+async def apply(registers: "ExtendedMap", differing: "list[tuple[int, bytes]]") -> int:
+    """Apply all of these (row, big-endian value) pairs; or none, and raise or return why not."""
+    changes, commands, locked = {}, [], None
+    for row, sent in differing:
+        role = ROLES[row]
+        value = registers.limit(row, sent) if role >= layout.LIMIT else _decode(row, sent)
+        if role >= layout.SETTING:
+            changes[SOURCES[row]] = value
+        elif role == layout.LOCK:
+            locked = value
+        elif role == layout.COMMAND and (value == layout.KEYWORD or KINDS[row] == layout.FLOAT):
+            commands.append((SOURCES[row], DETAILS[row], value))
+        else:
+            raise Refusal("not a value for this register")
+    if commands:
+        if len(commands) < len(differing):
+            raise Refusal("commands go by themselves")
+        from app.modbus.commands import start
+
+        return start(registers, commands)
+    # The lock by itself waits for nothing, since its very use may be to stop a large job.
+    if changes:
+        if not await _take_turn():
+            return DEVICE_BUSY
+        try:
+            await _save(registers, changes)
+        finally:
+            memory.turn.release()
+    if locked is not None:
+        registers.system.web_locked = locked
     return 0
 
 
-def _check_commands(registers: "ExtendedMap", wanted: "list[Any]") -> int:
-    """One command for each channel at most, and a restart only by itself."""
-    channels = [channel for action, channel, _ in wanted if action != "restart"]
-    if len(wanted) > max(1, len(set(channels))):
-        return ILLEGAL_VALUE
-    busy = any(registers.calibration[channel] == commands.RUNNING for channel in channels)
-    return DEVICE_BUSY if busy else 0
-
-
-def _decode(registers: "ExtendedMap", row: int, data: bytes) -> "Any":
-    kind, role = registers.kinds[row], registers.roles[row]
-    if kind == "float":
-        # What an unset limit reads as unsets it. The store refuses that for other settings.
-        if data == NAN and role == "setting":
-            return None
-        number = limit_at(data, 0)
-        if number is not None:
+def _decode(row: int, sent: bytes) -> "Any":
+    kind, is_setting = KINDS[row], ROLES[row] >= layout.SETTING
+    if kind == layout.TEXT:
+        try:
+            return sent.rstrip(b"\0").decode()
+        except UnicodeError:
+            pass
+    elif kind == layout.FLOAT:
+        if sent == UNSET and is_setting:
+            return None  # The store refuses that for a setting that must have a value.
+        value = number(sent, _USUAL)
+        if value is not None and (is_setting or value >= 0):
             # 4.3 and not 4.3000002, where the interpreter has doubles.
-            short = float(f"{number:.6g}")
-            return short if pack(">f", short) == data else number
+            short = float(f"{value:.6g}")
+            return short if pack(">f", short) == sent else value
     else:
-        word = data[0] << 8 | data[1]
-        if kind == "enum":
-            choices = registers.holders[row].split()
+        word = unpack(">I" if kind == layout.UINT32 else ">h" if kind == layout.INT16 else ">H", sent)[0]
+        if kind == layout.ENUM:
+            choices = CHOICES[DETAILS[row]].split()
             if word < len(choices):
                 return int(choices[word]) if choices[word].isdigit() else choices[word]
-        elif (
-            role == "setting"
-            or (role == "switch" and word <= 1)
-            or (role == "command" and word == commands.KEYWORD)
-        ):
+        elif kind != layout.FLAG:
             return word
+        elif word <= 1:
+            return bool(word)
     raise Refusal("not a value for this register")
+
+
+async def _take_turn() -> bool:
+    """Not by `asyncio.wait_for`, whose code would then stay in the heap."""
+
+    async def give_up(waiter: "Any") -> None:
+        await asyncio.sleep_ms(_WAIT_MS)
+        waiter.cancel()
+
+    timer: Any = asyncio.create_task(give_up(asyncio.current_task()))
+    try:
+        await memory.turn.acquire()
+        return True
+    except asyncio.CancelledError:
+        if not timer.done():
+            raise
+        return False
+    finally:
+        timer.cancel()
+
+
+async def _save(registers: "ExtendedMap", changes: "dict[str, Any]") -> None:
+    """New line settings are on trial until a request arrives with them.
+
+    Those to go back to are saved along with them, so a power cut only starts the trial again.
+    """
+    store = registers.store
+    on_trial = any(key in changes for key in _LINE_KEYS)
+    if on_trial:
+        proven = store["modbus.fallback"]
+        if not proven or registers.line_confirmed():
+            proven = " ".join(str(store[key]) for key in _LINE_KEYS)
+        wanted = " ".join(str(changes.get(key, store[key])) for key in _LINE_KEYS)
+        changes["modbus.fallback"] = "" if wanted == proven else proven
+    await store.change(changes, internal=on_trial)
+    if on_trial:
+        registers.trial_began = ticks_ms()
+        registers.events.set(LINE_REVERTED, False)

@@ -7,7 +7,7 @@ from struct import pack
 import micropython
 from traffic import neighbour, noise, our_read, our_refusal
 
-from app.modbus.port import Port
+from app.modbus.setup import open_port
 from modbus_rtu.slave import REPLIES
 
 
@@ -17,7 +17,7 @@ class Board:
     IRQ_RXIDLE = 4096
 
     def __init__(self):
-        self.store = self.hardware = self.meter = self.uart = self.de = self
+        self.uart = self.de = self
         self.uart_pins, self.packed = {}, bytearray(pack(">ff", 250.25, 800))
         self.ring = micropython.RingIO(4096)
         self.settings = {"id": 1, "baud": 115200, "parity": "none", "stop_bits": 1}
@@ -66,7 +66,7 @@ def main():
     random.seed(1)
     board = Board()
     board.bus_timer = timer = Timer()
-    port = Port(board)
+    port, _ = open_port(board, board, None, board, board, None)
     port.start()
     # Across the wrap of every counter.
     for word in range(6):

@@ -7,6 +7,7 @@ import sys
 
 from simulation import Rig, clock
 
+from app import memory
 from app.modbus import diagnosis
 
 _TIMEOUT_US = 700_000
@@ -14,7 +15,7 @@ _TIMEOUT_US = 700_000
 
 def play(steps, settings, extras):
     random.seed(len(steps))
-    gc.threshold(1 << 22)
+    memory.resume_collecting()
     rig = Rig(settings, extras=extras)
     line = rig.line
     silence_us = 1750 if line.baud > 19200 else 38_500_000 // line.baud

@@ -8,13 +8,15 @@ import gc
 import random
 from struct import pack
 
-from app.modbus import port
-from app.settings import schema
+from app.errors import Refusal
+from app.modbus import port, setup
+from app.settings import keys
 from modbus_rtu.extra_functions import install
 
 _TICKS_MASK, _TICKS_HALF = 0x3FFFFFFF, 0x20000000
 _QUEUE_DEPTH = 8
-_DEFAULTS = schema.defaults(None)
+_TICK_US = 50_000
+_DEFAULTS = keys.defaults(None)
 
 
 class Clock:
@@ -105,20 +107,6 @@ class _Pause:
 
 
 class _Asyncio:
-    @staticmethod
-    def sleep_ms(duration):
-        clock.current[0] = clock.now + 1000 * duration
-        return _Pause()
-
-    @staticmethod
-    def create_task(coroutine):
-        clock.later(clock.now, coroutine)
-        return _Asyncio
-
-    @staticmethod
-    def cancel():
-        pass
-
     class ThreadSafeFlag:
         raised = waiter = None
 
@@ -245,30 +233,38 @@ class Rig:
         self.values.update(settings)
         self.saves, self.save_us, self.save_fails = [], 45_000, False
         self.packed = bytearray(pack(">ff", 250.25, 800))
-        self.store = self.hardware = self.meter = self.events = self
         self.uart = self.de = self.line = Line()
         self.uart_pins = {"tx": 17, "rx": 16}
         self.bus_timer = Timer()
         clock.sources = [self.line, self.bus_timer]
-        self.port = port.Port(self)
+        self.port, _ = setup.open_port(self, self, None, self, self, None)
         if extras:
             install(self.port.slave, (b"vendor", b"product", b"1.0"))
             self.port.slave.registers = self
         self.port.start()
         clock.later(0, self.port.run())
+        clock.later(_TICK_US, self.tick)
+
+    def tick(self):
+        self.port.tick()
+        clock.later(clock.now + _TICK_US, self.tick)
+
+    @property
+    def uptime_s(self):
+        return clock.now // 1_000_000
 
     def __getitem__(self, key):
         return self.values[key]
 
-    def add(self, event):
-        pass
+    def limit_range(self, key):
+        return 5e-4, 1000
 
     def watch(self, watcher):
         self.watcher = watcher
 
     def update(self, changes):
         if self.save_fails:
-            raise OSError(28)
+            raise Refusal("the flash is full", 507)
         if any(self.values.get(key) != value for key, value in changes.items()):
             self.hold(self.save_us)
             self.values.update(changes)

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from vacgauge.firmware.registers import REASONS, Register, commands, event_codes, registers
-from vacgauge.firmware.settings import schema
+from vacgauge.firmware import registers as firmware
+from vacgauge.firmware.registers import Register, event_codes, layout
 
-REGISTERS = sorted(registers(), key=lambda register: register.address)
+REGISTERS = sorted(firmware.REGISTERS, key=lambda register: register.address)
 BY_NAME = {register.name: register for register in REGISTERS if register.role != "spare"}
 
 
@@ -19,34 +19,30 @@ def _event_bits(first_code: int) -> dict[int, str]:
 
 # By the name in the table. For bits, the number is the bit's.
 _LABELS: dict[str, dict[int, Any]] = {
-    "status": dict(enumerate(("ok", "under", "over", "fault"))),
-    "relays": {0: "relay 1", 1: "relay 2"},
+    "status": dict(enumerate(firmware.STATUS_NAMES)),
+    "combined_status": dict(enumerate(firmware.STATUS_NAMES)),
+    "relays": {bit: f"relay {bit + 1}" for bit in range(4)},
+    "outputs": dict(enumerate(firmware.OUTPUT_NAMES)),
+    "outputs_wired": dict(enumerate(firmware.OUTPUT_NAMES)),
     "warnings": _event_bits(1),
     "errors": _event_bits(17),
     "event_code": event_codes.NAMES,
     "cal_status": {
         0: "No command since the start",
-        commands.RUNNING: "Running",
-        commands.DONE: "Done and saved",
-        commands.FAILED: "Could not be saved; the old calibration stays",
-        **{commands.REFUSED + number: f"Refused: {words}" for number, words in REASONS},
+        layout.RUNNING: "Running",
+        layout.DONE: "Done and saved",
+        layout.FAILED: "Could not be saved; the old calibration stays",
+        **{layout.REFUSED + number: f"Refused: {words}" for number, words in firmware.REASONS},
     },
 }
 
 
 def stem(register: Register) -> str:
-    """Its name without the channel."""
+    """Its name without the number of its channel or relay."""
     return register.name.removesuffix(f"_{register.channel}")
 
 
-def accepted(key: str) -> Any:
-    """A setting's choices, or its range."""
-    setting = schema.find(key)
-    assert setting, key
-    return setting[3]
-
-
 def labels(register: Register) -> dict[int, Any]:
-    if register.kind == "enum":
-        return dict(enumerate(accepted(register.source)))
+    if register.kind == "enum" and register.setting:
+        return dict(enumerate(register.setting.kind.accepted))
     return _LABELS.get(stem(register), {})

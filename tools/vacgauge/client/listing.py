@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
-from vacgauge.client.layout import REGISTERS, accepted, labels, stem
+from vacgauge.client.layout import REGISTERS, labels, stem
 from vacgauge.firmware.registers import Register
-from vacgauge.firmware.settings import schema
 
 _ACCESS = {"live": "read", "spare": "read", "command": "write"}
 _CLASSIC_ACCESS = {"pressure": "read", "high_limit": "write", "low_limit": "write"}
@@ -15,18 +14,18 @@ _LONGEST_IN_A_CELL = 120
 _INTRODUCTION = """\
 # The extended register map
 
-<!-- Written by `make docs` from firmware/app/modbus/table.py. -->
+<!-- Written by `make docs` from firmware/app/modbus/registers.py. -->
 
 Set `modbus.map` to `extended` and restart. Addresses are the ones on the wire; where there are
-two, they are for channels 1 and 2. [Integration](integration.md) has the rules and recipes, and
-`vacgauge registers` prints this table as CSV.
+several, they are for the channels or relays in turn. [Using the extended map](extended-map.md) has
+its rules, and `vacgauge registers` prints this table as CSV.
 """
 
 
 def rows(classic: bool) -> Iterator[dict[str, Any]]:
     """One row for each value; an array has one for each element."""
     for register in REGISTERS:
-        if register.role == "spare" or (classic and stem(register) not in _CLASSIC_ACCESS):
+        if register.role == "spare" or (classic and not _is_classic(register)):
             continue
         elements = 1 if register.kind == "text" else register.count
         size = (register.end - register.address) // elements
@@ -70,6 +69,10 @@ def markdown() -> Iterator[str]:
         yield ""
 
 
+def _is_classic(register: Register) -> bool:
+    return stem(register) in _CLASSIC_ACCESS and register.channel <= 2
+
+
 def _is_array(register: Register) -> bool:
     return register.count > 1 and register.kind != "text"
 
@@ -81,7 +84,7 @@ def _span(register: Register) -> str:
 
 
 def _type(register: Register) -> str:
-    return {"enum": "uint16", "float": "float32"}.get(register.kind, register.kind)
+    return {"enum": "uint16", "flag": "uint16", "float": "float32"}.get(register.kind, register.kind)
 
 
 def _access(register: Register) -> str:
@@ -92,8 +95,9 @@ def _values(register: Register, separator: str) -> str:
     if names := labels(register):
         prefix = "bit " if register.kind == "bits" else ""
         return separator.join(f"{prefix}{number} = {name}" for number, name in names.items())
-    if register.role == "setting" and None not in (limits := accepted(register.source)):
-        setting = schema.find(register.source)
-        joint = " or " if setting and setting[2] == "choice" else " to "
-        return joint.join(f"{limit:g}" for limit in limits)
+    if register.kind == "flag":
+        return "0 or 1"
+    if register.setting and register.kind != "text" and None not in register.setting.kind.accepted:
+        joint = " or " if register.setting.kind.name == "choice" else " to "
+        return joint.join(f"{bound:g}" for bound in register.setting.kind.accepted)
     return ""

@@ -2,7 +2,18 @@
 
 from app import event_codes
 from app.measure.calibration_reasons import REASONS
-from app.modbus import commands
-from app.modbus.table import Register, registers
+from app.measure.reading import STATUS_NAMES
+from app.modbus import layout
+from app.modbus.declaration import Register
+from app.modbus.registers import REGISTERS
+from app.switching.contacts import NAMES as OUTPUT_NAMES
 
-__all__ = ["REASONS", "Register", "commands", "event_codes", "registers"]
+__all__ = [
+    "OUTPUT_NAMES",
+    "REASONS",
+    "REGISTERS",
+    "STATUS_NAMES",
+    "Register",
+    "event_codes",
+    "layout",
+]

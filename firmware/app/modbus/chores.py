@@ -1,0 +1,36 @@
+"""What the extended map does unasked: it copies the event log, and ends a trial of the line."""
+
+from array import array
+
+from app.event_codes import LINE_REVERTED
+from app.modbus.layout import LOG_ENTRIES
+
+if False:  # types only
+    from typing import Any
+
+    from app.modbus.extended import ExtendedMap
+
+
+def copy_log(registers: "ExtendedMap") -> None:
+    stamp = registers.events.stamp
+    codes = array("B", bytes(LOG_ENTRIES))
+    repeats, times = array("H", bytes(2 * LOG_ENTRIES)), array("I", bytes(4 * LOG_ENTRIES))
+    for index, entry in zip(range(LOG_ENTRIES), registers.events.entries()):
+        times[index], codes[index], repeats[index] = entry[0], entry[1], min(entry[2], 0xFFFF)
+    # No jump in between, so no callback sees half of it.
+    registers.log_codes, registers.log_repeats, registers.log_times = codes, repeats, times
+    registers.log_stamp = stamp
+
+
+async def end_trial(registers: "ExtendedMap") -> None:
+    """Keep line settings that a request has confirmed, or go back once their time is up."""
+    if not registers.trial_is_over():
+        return
+    changes: dict[str, Any] = {"modbus.fallback": ""}
+    if not registers.line_confirmed():
+        baud, parity, stop_bits = registers.store["modbus.fallback"].split()
+        changes["modbus.baud"], changes["modbus.parity"] = int(baud), parity
+        changes["modbus.stop_bits"] = int(stop_bits)
+    await registers.store.change(changes, internal=True)
+    if len(changes) > 1:
+        registers.events.set(LINE_REVERTED, True)
