@@ -36,7 +36,7 @@ test-clients: .venv/.dev build/clients/.installed ## Run published TPG clients a
 	$(PYTEST) host_tests/clients $(ARGS)
 
 # What depends on word size or precision runs a second time.
-SINGLE := single measure core/test_settings_file.py plant/test_without_a_board.py \
+SINGLE := single measure core/test_settings_file.py modbus/test_without_a_board.py \
 	$(patsubst %,bus/test_%.py,framing situations model octets timing classic_map)
 test-single: .venv/.dev ## Run tests on a 32-bit, single-precision MicroPython
 	interpreter=$$($(BIN)/python -m bench.micropython32) && MICROPYTHON=$$interpreter \

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import vacgauge as api
-from host_tests.plant.master import EXTENDED, WRITABLE_TCP, tcp_port
+from host_tests.modbus.master import EXTENDED, WRITABLE_TCP, tcp_port
 from host_tests.support.board import PASSWORD
 from vacgauge.client.pressure import Pressure, parse_limit
 

@@ -4,7 +4,7 @@ import socket
 
 import pytest
 
-from host_tests.plant.master import (
+from host_tests.modbus.master import (
     EXTENDED,
     WRITABLE_TCP,
     serial_options,

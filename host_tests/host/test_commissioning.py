@@ -3,7 +3,7 @@ from importlib import metadata
 
 import pytest
 
-from host_tests.plant.master import EXTENDED, Master, hold_volts, words
+from host_tests.modbus.master import EXTENDED, Master, hold_volts, words
 
 RUNNING, DONE, NO_SIGNAL, UNSTEADY, IMPLAUSIBLE = 1, 2, 11, 12, 13
 HEAD_2_FAULT, STARTED, CALIBRATED = 18, 33, 38

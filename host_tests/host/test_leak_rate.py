@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from host_tests.plant.master import EXTENDED, serial_options
+from host_tests.modbus.master import EXTENDED, serial_options
 from vacgauge.client.leak import estimate
 from vacgauge.errors import UserError
 

@@ -9,7 +9,7 @@ from itertools import groupby
 
 import pytest
 
-from host_tests.plant.master import EXTENDED, serial_options, tcp_port
+from host_tests.modbus.master import EXTENDED, serial_options, tcp_port
 from vacgauge.client import plot
 from vacgauge.client.reading import Channel, Reading
 

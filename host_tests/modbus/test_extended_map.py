@@ -3,7 +3,7 @@ import struct
 
 import pytest
 
-from host_tests.plant.master import EXTENDED, Master, hold_volts, words
+from host_tests.modbus.master import EXTENDED, Master, hold_volts, words
 from vacgauge.client.selftest_cases import seal
 from vacgauge.http import Device, Refused
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from host_tests.plant.master import EXTENDED, WRITABLE_TCP, Master, tcp_client
+from host_tests.modbus.master import EXTENDED, WRITABLE_TCP, Master, tcp_client
 from vacgauge.http import Device
 
 OLD = {"baud": 115200, "parity": "none", "stop_bits": 1}

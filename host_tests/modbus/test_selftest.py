@@ -1,6 +1,6 @@
 import pytest
 
-from host_tests.plant.master import EXTENDED, serial_options
+from host_tests.modbus.master import EXTENDED, serial_options
 from vacgauge.client.selftest_cases import seal
 
 # With the default gap, a loaded machine could stretch the split request into two frames.

@@ -6,7 +6,7 @@ from contextlib import ExitStack, suppress
 
 import pytest
 
-from host_tests.plant.master import EXTENDED, WRITABLE_TCP, Master, tcp_client, tcp_port, words
+from host_tests.modbus.master import EXTENDED, WRITABLE_TCP, Master, tcp_client, tcp_port, words
 
 BOARD_SETTINGS = EXTENDED | WRITABLE_TCP
 IDLE_SOCKETS = 3  # the web, DNS and Modbus listeners

@@ -8,29 +8,29 @@ from app.modbus.layout import LOG_ENTRIES
 if False:  # types only
     from typing import Any
 
-    from app.modbus.extended import ExtendedMap
+    from app.modbus.sources import Sources
 
 
-def copy_log(registers: "ExtendedMap") -> None:
-    stamp = registers.events.stamp
+def copy_log(parts: "Sources") -> None:
+    stamp = parts.events.stamp
     codes = array("B", bytes(LOG_ENTRIES))
     repeats, times = array("H", bytes(2 * LOG_ENTRIES)), array("I", bytes(4 * LOG_ENTRIES))
-    for index, entry in zip(range(LOG_ENTRIES), registers.events.entries()):
+    for index, entry in zip(range(LOG_ENTRIES), parts.events.entries()):
         times[index], codes[index], repeats[index] = entry[0], entry[1], min(entry[2], 0xFFFF)
     # No jump in between, so no callback sees half of it.
-    registers.log_codes, registers.log_repeats, registers.log_times = codes, repeats, times
-    registers.log_stamp = stamp
+    parts.log_codes, parts.log_repeats, parts.log_times = codes, repeats, times
+    parts.log_stamp = stamp
 
 
-async def end_trial(registers: "ExtendedMap") -> None:
+async def end_trial(parts: "Sources") -> None:
     """Keep line settings that a request has confirmed, or go back once their time is up."""
-    if not registers.trial_is_over():
+    if not parts.trial_is_over():
         return
     changes: dict[str, Any] = {"modbus.fallback": ""}
-    if not registers.line_confirmed():
-        baud, parity, stop_bits = registers.store["modbus.fallback"].split()
+    if not parts.line_confirmed():
+        baud, parity, stop_bits = parts.store["modbus.fallback"].split()
         changes["modbus.baud"], changes["modbus.parity"] = int(baud), parity
         changes["modbus.stop_bits"] = int(stop_bits)
-    await registers.store.change(changes, internal=True)
+    await parts.store.change(changes, internal=True)
     if len(changes) > 1:
-        registers.events.set(LINE_REVERTED, True)
+        parts.events.set(LINE_REVERTED, True)

@@ -7,10 +7,10 @@ if False:  # types only
     from collections.abc import Callable
     from typing import Any
 
-    from app.modbus.extended import ExtendedMap
+    from app.modbus.sources import Sources
 
-    # Gets the map, and the index of the channel or of the element. It may use no other name.
-    Reader = Callable[[ExtendedMap, int], object]
+    # Gets the parts, and the index of the channel or of the element. It may use no other name.
+    Reader = Callable[[Sources, int], object]
     Addresses = int | tuple[int, ...]  # several stand for channels or relays in turn
 
 
@@ -34,6 +34,7 @@ TEXT = Kind("text", layout.TEXT)
 UINT32 = Kind("uint32", layout.UINT32)
 FLOAT = Kind("float", layout.FLOAT)
 READING = Kind("float", layout.READING)  # its reader gives a Reading, or None
+READING_MBAR = Kind("float", layout.READING_MBAR)
 
 _ROLE_NAMES = {
     layout.LIVE: "live",

@@ -33,8 +33,8 @@ def report(port: "Port") -> "dict[str, Any]":
     result["doubtful"] = None
     if port.extended and port.extended.split_read[1]:
         start, count, when_s = port.extended.split_read
-        facts = {"start": start, "count": count, "age_s": now_s - when_s}
-        result["doubtful"] = dict(judge.split_read(start, count), **facts)
+        result["doubtful"] = facts = judge.split_read(start, count)
+        facts.update({"start": start, "count": count, "age_s": now_s - when_s})
     return result
 
 

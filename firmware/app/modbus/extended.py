@@ -1,10 +1,8 @@
 """Serves the registers that `registers` declares. Reading a measured value allocates nothing."""
 
 import asyncio
-import sys
 from array import array
 from struct import pack_into
-from time import ticks_diff, ticks_ms
 
 from app import memory
 from app.errors import Refusal
@@ -16,14 +14,9 @@ from modbus_rtu.functions import ILLEGAL_ADDRESS
 from vacuum.units import mbar_per
 
 if False:  # types only
-    from collections.abc import Callable
     from typing import Any
 
-    from app.events import Events
-    from app.measure.meter import Meter
-    from app.settings.store import Store
-    from app.switching.contacts import Contacts
-    from app.system import System
+    from app.modbus.sources import Sources
     from modbus_rtu.functions import Frame
 
 UNSET = b"\x7f\xc0\0\0"  # what an unset value reads as, and what unsets it
@@ -43,25 +36,9 @@ def _row_at(address: int) -> int:
 
 
 class ExtendedMap:
-    line_confirmed: "Callable[[], bool]"  # the port's
-
-    def __init__(
-        self,
-        store: "Store",
-        events: "Events",
-        system: "System",
-        meter: "Meter",
-        contacts: "Contacts",
-    ) -> None:
-        self.store, self.events, self.system = store, events, system
-        self.meter, self.contacts = meter, contacts
-        self.process = ProcessBlock(store, events, meter, contacts)
-        self.runtime = "{}.{}.{}".format(*sys.implementation.version)
-        self.calibration = bytearray(2)  # each channel's status
-        self.trial_began = ticks_ms()
-        # A copy of the event log, since a callback cannot read flash.
-        self.log_codes = self.log_repeats = self.log_times = array("B", bytes(layout.LOG_ENTRIES))
-        self.log_stamp = -1
+    def __init__(self, parts: "Sources") -> None:
+        self.parts, self._store = parts, parts.store
+        self.process = ProcessBlock(parts)
         # The last read that began or ended inside a float: start, count and uptime.
         self.split_read = array("I", bytes(12))
         self._value = bytearray(4)
@@ -105,27 +82,27 @@ class ExtendedMap:
 
     def _note_split(self, start: int, count: int) -> None:
         split = self.split_read
-        split[0], split[1], split[2] = start, count, self.system.uptime_s
+        split[0], split[1], split[2] = start, count, self.parts.system.uptime_s
 
     def _put(self, row: int, index: int, out: bytearray) -> None:
         """Put the row's value, or its element `index`, at the head of `out`, big-endian."""
         kind, role, source = KINDS[row], ROLES[row], SOURCES[row]
         value: Any = 0
         if callable(source):
-            value = source(self, DETAILS[row] + index)
+            value = source(self.parts, DETAILS[row] + index)
         elif source and role != layout.COMMAND:
-            value = self.store[source]
+            value = self._store[source]
 
         if kind == layout.TEXT:
             pack_into("2s", out, 0, (value or "").encode()[2 * index : 2 * index + 2] + b"\0\0")
         elif value is None:
             pack_into(">f", out, 0, NAN)
-        elif kind == layout.READING:
-            value.write(out, 0)
+        elif kind >= layout.READING:
+            value.write(out, 0, kind == layout.READING_MBAR)
         elif kind == layout.FLOAT:
             if role == layout.UNIT_LIMIT:
                 # Five digits, so that 100 mTorr comes back as it was written.
-                value = float(f"{value / mbar_per(self.store['unit']):.5g}")
+                value = float(f"{value / mbar_per(self._store['unit']):.5g}")
             pack_into(">f", out, 0, value)
         elif kind == layout.UINT32:
             pack_into(">I", out, 0, value)
@@ -155,7 +132,7 @@ class ExtendedMap:
 
                 return await apply(self, differing)
             if differing:
-                self.store.update({SOURCES[row]: self.limit(row, sent) for row, sent in differing})
+                self._store.update({SOURCES[row]: self.limit(row, sent) for row, sent in differing})
         except Refusal as refusal:
             return exception_for(refusal)
         return 0
@@ -166,10 +143,10 @@ class ExtendedMap:
         return STARTS[row], KINDS[row], ROLES[row]
 
     def _is_news(self, row: int, sent: bytes) -> bool:
-        if ROLES[row] == layout.GAUGE and self.store[SOURCES[row][:4] + "doubt"]:
+        if ROLES[row] == layout.GAUGE and self._store[SOURCES[row][:4] + "doubt"]:
             return True
         if KINDS[row] == layout.TEXT:
-            return sent.rstrip(b"\0") != (self.store[SOURCES[row]] or "").encode()
+            return sent.rstrip(b"\0") != (self._store[SOURCES[row]] or "").encode()
         held = bytearray(len(sent))
         self._put(row, 0, held)
         return held != sent
@@ -179,22 +156,12 @@ class ExtendedMap:
         if sent == UNSET:
             return None
         if ROLES[row] == layout.LIMIT:
-            return limit(self.store, SOURCES[row], sent)
-        unit = self.store["unit"]
-        return f"{limit(self.store, SOURCES[row], sent, mbar_per(unit)):.6g} {unit}"
-
-    def trial_left_s(self) -> int:
-        """Until the line settings revert; 0 if they are not on trial, or their time is up."""
-        if not self.store["modbus.fallback"]:
-            return 0
-        return max(0, layout.TRIAL_S - ticks_diff(ticks_ms(), self.trial_began) // 1000)
-
-    def trial_is_over(self) -> bool:
-        on_trial = bool(self.store["modbus.fallback"])
-        return on_trial and (self.line_confirmed() or not self.trial_left_s())
+            return limit(self._store, SOURCES[row], sent)
+        unit = self._store["unit"]
+        return f"{limit(self._store, SOURCES[row], sent, mbar_per(unit)):.6g} {unit}"
 
     def look_for_chores(self) -> None:
-        if self.log_stamp != self.events.stamp or self.trial_is_over():
+        if self.parts.log_stamp != self.parts.events.stamp or self.parts.trial_is_over():
             self._chores.set()
 
     async def do_chores(self) -> None:
@@ -211,8 +178,8 @@ class ExtendedMap:
     async def _do_chores(self) -> None:
         from app.modbus.chores import copy_log, end_trial
 
-        copy_log(self)
-        await end_trial(self)
+        copy_log(self.parts)
+        await end_trial(self.parts)
 
 
 def _splits_float(row: int, address: int) -> bool:

@@ -3,6 +3,8 @@
 # The block of process values, which `process_block` serves.
 PROCESS = 3000
 PROCESS_END = 3032
+LOG_ENTRIES = 40
+TRIAL_S = 60  # for a request to confirm new line settings
 
 # Kinds: how a row's value stands in its registers. Those from UINT32 on take two.
 GAP = 0
@@ -13,7 +15,8 @@ ENUM = 4
 TEXT = 5
 UINT32 = 6
 FLOAT = 7
-READING = 8  # a float that a `Reading` writes
+READING = 8  # a float that a `Reading` writes, in the selected unit
+READING_MBAR = 9
 
 # Roles: what a write to the row does.
 LIVE = 0  # nothing: it is refused
@@ -25,8 +28,6 @@ GAUGE = 5  # a setting that counts even if it is written unchanged, while its ch
 LIMIT = 6
 UNIT_LIMIT = 7  # in the selected unit
 
-LOG_ENTRIES = 40
-TRIAL_S = 60  # for a request to confirm new line settings
 KEYWORD = 1234  # sets a command off
 
 # What the calibration status registers read. A refusal adds its reason to REFUSED.

@@ -21,7 +21,8 @@ def configure(port: "Port", store: "Store") -> "tuple[int, ...]":
         port.baseline = port.counts()
     if line != port.line:
         code = {"even": 0, "odd": 1}.get(parity)
-        port.uart.init(baudrate=baud, bits=8, parity=code, stop=stop, **port.uart_pins)
+        tx, rx = port.uart_pins["tx"], port.uart_pins["rx"]
+        port.uart.init(baudrate=baud, bits=8, parity=code, stop=stop, tx=tx, rx=rx)
         port.listen()
         port.line, port.requests = line, slave.state[REQUESTS]
 

@@ -17,7 +17,7 @@ if False:  # types only
     from array import array
     from typing import Any
 
-    from app.boards.hardware import Hardware
+    from app.boards.parts import Hardware
     from app.modbus.extended import ExtendedMap
     from app.settings.store import Store
     from app.system import System

@@ -17,9 +17,7 @@ except (ImportError, SyntaxError, ValueError):
 if False:  # types only
     from app.events import Events
     from app.measure.channel import Channel
-    from app.measure.meter import Meter
-    from app.settings.store import Store
-    from app.switching.contacts import Contacts
+    from app.modbus.sources import Sources
     from modbus_rtu.functions import Frame
 
 NAN = float("nan")
@@ -28,14 +26,13 @@ ORDERS = ("ABCD", "BADC", "CDAB", "DCBA")
 
 
 class ProcessBlock:
-    def __init__(
-        self, store: "Store", events: "Events", meter: "Meter", contacts: "Contacts"
-    ) -> None:
-        self._store, self._events, self._meter, self._contacts = store, events, meter, contacts
-        self._first, self._second = meter.channels
+    def __init__(self, parts: "Sources") -> None:
+        self._store, self._events = parts.store, parts.events
+        self._meter, self._contacts = parts.meter, parts.contacts
+        self._first, self._second = parts.meter.channels
         self._block, self._reordered = bytearray(64), bytearray(64)
         self._follow_settings(None)
-        store.watch(self._follow_settings)
+        parts.store.watch(self._follow_settings)
 
     def read(self, first: int, stop: int, out: "Frame", at: int) -> int:
         """Put the registers from `first` up to `stop`, counted from 0, at out[at:]."""

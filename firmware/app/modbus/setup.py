@@ -6,7 +6,7 @@ from modbus_rtu.slave import Slave
 if False:  # types only
     from collections.abc import Awaitable, Callable
 
-    from app.boards.hardware import Hardware
+    from app.boards.parts import Hardware
     from app.events import Events
     from app.measure.meter import Meter
     from app.settings.store import Store
@@ -33,13 +33,15 @@ def open_port(
         services: list[Service] = [("bus", port.run)]
     else:
         from app.modbus.extended import ExtendedMap
+        from app.modbus.sources import Sources
         from modbus_rtu.extra_functions import install
 
-        registers = ExtendedMap(store, events, system, meter, contacts)
+        parts = Sources(store, events, system, meter, contacts)
+        registers = ExtendedMap(parts)
         slave = Slave(store["modbus.id"], registers)
         install(slave, (b"vacgauge project", b"vacgauge", system.version.encode()))
         port = Port(slave, hardware, store, system)
-        port.extended, registers.line_confirmed = registers, port.line_confirmed
+        port.extended, parts.line_confirmed = registers, port.line_confirmed
         services = [("bus", port.run), ("map", registers.do_chores)]
     if store["modbus.tcp"]:
         from app.modbus.tcp import Server

@@ -19,6 +19,7 @@ if False:  # types only
     from typing import Any
 
     from app.modbus.extended import ExtendedMap
+    from app.modbus.sources import Sources
 
 _WAIT_MS = const(400)  # for a large job to end; a master's timeout is 500 ms or more
 _LINE_KEYS = ("modbus.baud", "modbus.parity", "modbus.stop_bits")
@@ -28,6 +29,7 @@ _USUAL = (1e-3, 1e4)  # for `number`, where a value has no gauge's range to go b
 async def apply(registers: "ExtendedMap", differing: "list[tuple[int, bytes]]") -> int:
     """Apply all of these (row, big-endian value) pairs; or none, and raise or return why not."""
     changes, commands, locked = {}, [], None
+    value: Any
     for row, sent in differing:
         role = ROLES[row]
         value = registers.limit(row, sent) if role >= layout.LIMIT else _decode(row, sent)
@@ -44,17 +46,17 @@ async def apply(registers: "ExtendedMap", differing: "list[tuple[int, bytes]]") 
             raise Refusal("commands go by themselves")
         from app.modbus.commands import start
 
-        return start(registers, commands)
+        return start(registers.parts, commands)
     # The lock by itself waits for nothing, since its very use may be to stop a large job.
     if changes:
         if not await _take_turn():
             return DEVICE_BUSY
         try:
-            await _save(registers, changes)
+            await _save(registers.parts, changes)
         finally:
             memory.turn.release()
     if locked is not None:
-        registers.system.web_locked = locked
+        registers.parts.system.web_locked = locked
     return 0
 
 
@@ -74,7 +76,9 @@ def _decode(row: int, sent: bytes) -> "Any":
             short = float(f"{value:.6g}")
             return short if pack(">f", short) == sent else value
     else:
-        word = unpack(">I" if kind == layout.UINT32 else ">h" if kind == layout.INT16 else ">H", sent)[0]
+        word = unpack(
+            ">I" if kind == layout.UINT32 else ">h" if kind == layout.INT16 else ">H", sent
+        )[0]
         if kind == layout.ENUM:
             choices = CHOICES[DETAILS[row]].split()
             if word < len(choices):
@@ -105,20 +109,20 @@ async def _take_turn() -> bool:
         timer.cancel()
 
 
-async def _save(registers: "ExtendedMap", changes: "dict[str, Any]") -> None:
+async def _save(parts: "Sources", changes: "dict[str, Any]") -> None:
     """New line settings are on trial until a request arrives with them.
 
     Those to go back to are saved along with them, so a power cut only starts the trial again.
     """
-    store = registers.store
+    store = parts.store
     on_trial = any(key in changes for key in _LINE_KEYS)
     if on_trial:
         proven = store["modbus.fallback"]
-        if not proven or registers.line_confirmed():
+        if not proven or parts.line_confirmed():
             proven = " ".join(str(store[key]) for key in _LINE_KEYS)
         wanted = " ".join(str(changes.get(key, store[key])) for key in _LINE_KEYS)
         changes["modbus.fallback"] = "" if wanted == proven else proven
     await store.change(changes, internal=on_trial)
     if on_trial:
-        registers.trial_began = ticks_ms()
-        registers.events.set(LINE_REVERTED, False)
+        parts.trial_began = ticks_ms()
+        parts.events.set(LINE_REVERTED, False)

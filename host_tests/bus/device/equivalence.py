@@ -78,7 +78,9 @@ class Pair:
         head = bytes([choice((0, 2, 247, 248, 255) + (self.unit,) * 5), choice((3, 3, 3, 4, 2, 5))])
         if chance(70):
             start = (self.first + choice((0, 0, 2, 3, 122, randint(-2, 126)))) & 0xFFFF
-            data = sealed(head + pack(">HH", start, choice((1, 2, 4, 124, 125, 126, randint(0, 127)))))
+            data = sealed(
+                head + pack(">HH", start, choice((1, 2, 4, 124, 125, 126, randint(0, 127))))
+            )
         else:
             size = choice((0, 1, 2, 3, 4, 250, 251, 252, randint(0, 255)))
             data = sealed(head + bytes([size]) + noise(size))

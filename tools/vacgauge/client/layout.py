@@ -4,6 +4,7 @@ from typing import Any
 
 from vacgauge.firmware import registers as firmware
 from vacgauge.firmware.registers import Register, event_codes, layout
+from vacgauge.firmware.settings import schema
 
 REGISTERS = sorted(firmware.REGISTERS, key=lambda register: register.address)
 BY_NAME = {register.name: register for register in REGISTERS if register.role != "spare"}
@@ -24,6 +25,14 @@ _LABELS: dict[str, dict[int, Any]] = {
     "relays": {bit: f"relay {bit + 1}" for bit in range(4)},
     "outputs": dict(enumerate(firmware.OUTPUT_NAMES)),
     "outputs_wired": dict(enumerate(firmware.OUTPUT_NAMES)),
+    "off_reason": {
+        0: "it is not",
+        1: "by hand",
+        2: "by the other channel",
+        3: "it went over range",
+        4: "it did not strike",
+        5: "the controller has restarted",
+    },
     "warnings": _event_bits(1),
     "errors": _event_bits(17),
     "event_code": event_codes.NAMES,
@@ -40,6 +49,11 @@ _LABELS: dict[str, dict[int, Any]] = {
 def stem(register: Register) -> str:
     """Its name without the number of its channel or relay."""
     return register.name.removesuffix(f"_{register.channel}")
+
+
+def accepted(key: str) -> Any:
+    """A setting's choices, or its range."""
+    return schema.BY_KEY[key].kind.accepted
 
 
 def labels(register: Register) -> dict[int, Any]:

@@ -84,7 +84,9 @@ def _span(register: Register) -> str:
 
 
 def _type(register: Register) -> str:
-    return {"enum": "uint16", "flag": "uint16", "float": "float32"}.get(register.kind, register.kind)
+    return {"enum": "uint16", "flag": "uint16", "float": "float32"}.get(
+        register.kind, register.kind
+    )
 
 
 def _access(register: Register) -> str:

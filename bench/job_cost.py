@@ -1,0 +1,156 @@
+"""The instructions that each job takes, and its longest stretch without an `await`.
+
+The whole virtual board runs under callgrind, on the 32-bit interpreter and with its clock slowed
+to match. Counting stops during callbacks and inside the modelled flash, so neither measuring nor
+the model is counted. A stretch is what lies between two of asyncio's looks at its sockets.
+"""
+
+import re
+import shlex
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, cast
+
+from pymodbus.client import ModbusSerialClient
+
+from bench import baseline, fast_clock
+from bench.full_board import BAUD, PASSWORD, SETTINGS, interpreter, largest_table, wait_until
+from vacgauge import bundle, image
+from vacgauge.errors import UserError
+from vacgauge.http import Device
+from vacgauge.sim import Options, VirtualBoard
+
+_SPEED = Fraction(1, 12)
+_TIMEOUT_S = 600
+_HEAP_BYTES = 128_000  # room for both releases; in a larger one each collection would cost more
+_SETTINGS = SETTINGS | {"modbus.map": "extended", "wifi.ssid": "", "wifi.password": ""}
+_POLL = "poll_ipoll"
+_NOT_COUNTED = (
+    "mp_call_function_1_protected",
+    "thread_entry",
+    "mp_vfs_blockdev_read_ext",
+    "mp_vfs_blockdev_write_ext",
+    "mp_vfs_blockdev_ioctl",
+)
+_STRETCH = re.compile(rf"Trigger: --dump-before={_POLL}\n.*?\nsummary: (\d+)".encode(), re.S)
+_SHARES = {"GET /api/config": 5, "upload 512 points": 3}
+
+
+def run() -> dict[str, Any]:
+    return {name: _measure(name) for name in ("ours", baseline.NAME)}
+
+
+def rows(result: dict[str, Any]) -> list[tuple[str, str, str, bool]]:
+    """(work, measured, target, whether it was met)"""
+    ours, before = result["ours"], result[baseline.NAME]
+    longest = max(job["longest"] for job in before.values())
+    table = []
+    for name, job in ours.items():
+        measured = f"{_millions(job['total'])}, longest stretch {_millions(job['longest'])}"
+        target, met = f"stretch {_millions(longest / 20)}", job["longest"] <= longest / 20
+        if old := before.get(name):
+            measured += f"; was {_millions(old['total'])}, {_millions(old['longest'])}"
+        if name in _SHARES:
+            target = f"{_millions(old['total'] / _SHARES[name])}, {target}"
+            met = met and job["total"] <= old["total"] / _SHARES[name]
+        table.append((name, measured, target, met))
+    return table
+
+
+def _millions(count: float) -> str:
+    return f"{count / 1e6:.1f} M"
+
+
+def _jobs(board: VirtualBoard, release: str) -> Iterator[tuple[str, Callable[[], object]]]:
+    web = Device(board.url, PASSWORD, _TIMEOUT_S)
+
+    def write(address: int, *words: int) -> None:
+        line = ModbusSerialClient(str(board.rs485), baudrate=BAUD, timeout=_TIMEOUT_S, retries=0)
+        with line as client:
+            if (reply := client.write_registers(address, list(words))).isError():
+                raise RuntimeError(f"the write was answered with {reply}")
+
+    def getting(*paths: str) -> Iterator[tuple[str, Callable[[], object]]]:
+        for path in paths:
+            yield f"GET {path}", lambda path=path: web.get(path)  # type: ignore[misc]
+
+    table = "/api/channels/1/table"
+    yield "sign in", lambda: web.send("PATCH", "/api/config", {})
+    yield from getting("/api/status", "/api/config", "/api/events", "/metrics")
+    yield "write a limit", lambda: write(3010, 0x40F0, 0)
+    yield "change the gauge", lambda: write(3120, 4)
+    yield "PATCH /api/config", lambda: web.send("PATCH", "/api/config", {"unit": "Torr"})
+    yield "upload 512 points", lambda: web.upload("PUT", table, largest_table(1))
+    yield from getting(table, f"{table}/rows", "/api/channels/1/trend")
+    backup: list[bytes] = []
+    yield "back up", lambda: backup.append(web.get("/api/backup"))
+    yield "restore", lambda: web.upload("PUT", "/api/backup", backup[0])
+    if release == "ours":
+        yield from getting("/api/history")
+    update = bundle.build(version="next") if release == "ours" else baseline.bundle("next")
+    yield "send an update", lambda: web.upload("POST", "/api/update", update)
+
+
+def _measure(release: str) -> dict[str, dict[str, int]]:
+    result = {}
+    with _counted_board(release) as (board, dumps):
+        for name, job in _jobs(board, release):
+            _await_rest(dumps)
+            start = dumps.stat().st_size
+            job()
+            _await_rest(dumps)
+            stretches = _stretches(dumps, start)
+            result[name] = {"total": sum(stretches), "longest": max(stretches)}
+    return result
+
+
+def _stretches(dumps: Path, start: int) -> list[int]:
+    with dumps.open("rb") as file:
+        file.seek(start)
+        return [int(count) for count in _STRETCH.findall(file.read())]
+
+
+def _await_rest(dumps: Path) -> None:
+    """Until a stretch under way has ended, and the last one was only the supervisor's tick."""
+    start = dumps.stat().st_size
+
+    def rests() -> bool:
+        last = _stretches(dumps, start)[-1:]
+        return bool(last) and last[0] < 200_000
+
+    wait_until(rests, "the board to rest", _TIMEOUT_S)
+
+
+@contextmanager
+def _counted_board(release: str) -> Iterator[tuple[VirtualBoard, Path]]:
+    valgrind = shutil.which("valgrind")
+    if not valgrind:
+        raise UserError("counting instructions needs valgrind")
+    with TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        dumps, counter = folder / "dumps", folder / "counted"
+        command = [valgrind, "-q", "--tool=callgrind", f"--callgrind-out-file={dumps}"]
+        command += [f"--toggle-collect={name}" for name in _NOT_COUNTED]
+        command += ["--collect-atstart=yes", "--combine-dumps=yes", "--dump-line=no"]
+        command += [f"--dump-before={_POLL}", f"--dump-after={_POLL}", str(interpreter())]
+        counter.write_text(f'#!/bin/sh\nexec {shlex.join(command)} "$@"\n')
+        counter.chmod(0o755)
+        program = fast_clock.hurried(counter, _SPEED, folder)
+        (folder / "board").mkdir()
+        options = Options(interpreter=program, speed=cast(int, _SPEED), heap=_HEAP_BYTES)
+        board = VirtualBoard(folder / "board", options)
+        if release == "ours":
+            image.create(board.flash, bundle.build())
+            image.apply_settings(board.flash, _SETTINGS, PASSWORD)
+        else:
+            baseline.flash(board.flash, _SETTINGS, PASSWORD)
+        try:
+            board.start(wait=False)
+            wait_until(lambda: board.control("state")["sockets"] >= 2, "the start", _TIMEOUT_S)
+            yield board, dumps
+        finally:
+            board.stop()
