@@ -97,7 +97,8 @@ REGISTERS = block(
     setting((3150, 3151), "relay_mode", "relay#.mode", "Relay mode", first=3),
 ) + block(
     "Switching and judging the heads",
-    setting((3152, 3153), "enable", "ch#.enable", "When the head is on. To start it again, write off and then on"),
+    setting((3152, 3153), "enable", "ch#.enable",
+            "When the head is on. To start it again, write off and then on"),
     setting((3154, 3156), "on_below", "ch#.on_below",
             "In auto: on below this pressure of the other channel, mbar; NaN if unset", role=LIMIT),
     setting((3158, 3160), "off_above", "ch#.off_above",
