@@ -43,6 +43,7 @@ class Port:
         self, slave: "Slave", hardware: "Hardware", store: "Store", system: "System"
     ) -> None:
         self.slave, self.store, self.system = slave, store, system
+        self._frame, self._state = slave.frame, slave.state
         self.uart: Any = hardware.uart
         self.uart_pins = hardware.uart_pins
         self.line = ()
@@ -52,7 +53,6 @@ class Port:
         self._timer: Any = hardware.bus_timer
         # A transceiver that turns around by itself has no pin; `bool` takes the level instead.
         self._drive: Any = hardware.de.value if hardware.de else bool
-        self._frame, self._state = slave.frame, slave.state
         slave.on_change, slave.hears_itself = self._on_change, self._hears_itself
         self._step, self._end = self._advance, self._finish  # bound once, since binding allocates
         self._wake = asyncio.ThreadSafeFlag()
