@@ -4,7 +4,7 @@ import lzma
 
 import pytest
 
-from host_tests.plant.master import EXTENDED, WRITABLE_TCP, tcp_port
+from host_tests.modbus.master import EXTENDED, WRITABLE_TCP, tcp_port
 from host_tests.update import make_kept_flash as kept
 from vacgauge.http import Device
 

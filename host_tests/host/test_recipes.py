@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 from host_tests.host.recipes import PAGE, recipe, run
-from host_tests.plant.master import Master, hold_volts, tcp_client, tcp_port
+from host_tests.modbus.master import Master, hold_volts, tcp_client, tcp_port
 from host_tests.support.programs import require
 
 BOARD_SETTINGS = {"modbus.map": "extended", "modbus.tcp": True, "ch1.filter_ms": 0}

@@ -4,7 +4,7 @@ import csv
 
 import pytest
 
-from host_tests.plant.master import EXTENDED, WRITABLE_TCP, tcp_port
+from host_tests.modbus.master import EXTENDED, WRITABLE_TCP, tcp_port
 from host_tests.support.board import PASSWORD, shipped_bundle
 from host_tests.update.devices import running
 from host_tests.update.sources import quick
