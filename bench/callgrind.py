@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import subprocess
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -43,15 +44,17 @@ def _execute(
     tool: list[str], script: Path, arguments: Sequence[object], path: Sequence[Path]
 ) -> "subprocess.CompletedProcess[str]":
     # The heap is so large that no collection falls into a run.
-    command = [*tool, micropython(), "-X", "heapsize=16M", script, *arguments]
+    command = [*tool, micropython(), "-X", "heapsize=16M", script.absolute(), *arguments]
     search = ":".join([".frozen", *map(str, (*path, *_SOURCES))])
-    result = subprocess.run(
-        [str(part) for part in command],
-        env={**os.environ, "MICROPYPATH": search},
-        capture_output=True,
-        text=True,
-        timeout=300,
-    )
+    with tempfile.TemporaryDirectory() as scratch:  # for a script that saves settings
+        result = subprocess.run(
+            [str(part) for part in command],
+            cwd=scratch,
+            env={**os.environ, "MICROPYPATH": search},
+            capture_output=True,
+            text=True,
+            timeout=300,
+        )
     if result.returncode:
         raise RuntimeError(f"{script.name} failed:\n{result.stdout}{result.stderr}")
     return result

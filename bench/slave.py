@@ -14,6 +14,11 @@ from vacgauge import bundle
 _DEVICE = Path(__file__).parent / "device"
 _ROUNDS = (10, 50)
 _REPLY = "010308437a4000444800009013"
+_WHOLE_READS = (
+    ("ours", "whole:3000:4", 4),
+    ("extended", "whole:3000:4", 4),
+    ("extended", "whole:3000:32", 32),
+)
 # The bytes in a round, for work that is measured at two sizes.
 _SIZES = {
     "noise": {"noise:300": 300, "noise:3000": 3000},
@@ -42,8 +47,18 @@ def run() -> dict[str, Any]:
 
 def rows(result: dict[str, Any]) -> list[tuple[str, str, str, bool]]:
     """(work, measured, target, whether it was met)"""
-    table = []
-    for key, work in (("read", "read of both pressures"), ("foreign", "another slave's exchange")):
+    reads = result["process_block"]["ours"] / result["transaction"]["ours"]
+    block = f"{result['process_block']['ours']}; {reads:.1f} classic reads"
+    table = [
+        ("classic read, to DE low, instructions", *_against(result["transaction"], 12)),
+        ("  the same on the extended map", *_against(result["extended"], 6)),
+        ("  the pressures in mbar", _against(result["extended_mbar"], 1)[0], "", True),
+        ("  all 32 process registers", block, "4 reads", reads <= 4),
+    ]
+    for key, work in (
+        ("read", "the read until its reply leaves"),
+        ("foreign", "another slave's exchange"),
+    ):
         ours, theirs = result[key]["allocated"].values()
         table += [
             (f"{work}, instructions", *_against(result[key], 20)),
@@ -55,7 +70,6 @@ def rows(result: dict[str, Any]) -> list[tuple[str, str, str, bool]]:
     )
     others = f"ours as source {heap['ours_as_source']}, peer compiled {heap['peer_compiled']}"
     table += [
-        ("  the read, with the timer callback that lowers DE", f"{result['release']}", "", True),
         ("CRC, instructions a byte", *_against(result["crc"], 25)),
         ("an idle line", quiet, "no wait", idle["waits"] == 0),
         ("heap after import, bytes", *_against(heap, 4)),
@@ -94,7 +108,15 @@ def _count_instructions(path: list[Path]) -> dict[str, Any]:
                     raise RuntimeError(f"{who} answered {work} with {many['reply']}")
                 allocated = many["allocated"] - few["allocated"]
                 result[work]["allocated"][who] = allocated / (_ROUNDS[1] - _ROUNDS[0])
-        result["release"] = cost("ours", "release")
+        peer_cost = result["read"]["peer"]  # Its one call ends with DE low.
+        result["transaction"] = {"ours": cost("ours", "whole:3000:4"), "peer": peer_cost}
+        result["extended"] = {"ours": cost("extended", "whole:3000:4"), "peer": peer_cost}
+        result["extended_mbar"] = {"ours": cost("extended", "whole:3018:4"), "peer": peer_cost}
+        result["process_block"] = {"ours": cost("extended", "whole:3000:32")}
+        for name, work, size in _WHOLE_READS:
+            reply = callgrind.run(script, name, work, "slave", 2, path=path)["reply"]
+            if not reply.startswith(f"0103{2 * size:02x}") or "7fc00000" in reply:
+                raise RuntimeError(f"{name} answered {work} with {reply}")
         for name, sizes in _SIZES.items():
             result[name] = {size: round(cost("ours", work) / size) for work, size in sizes.items()}
     result["crc"] = {

@@ -1,18 +1,22 @@
 """Serves the same traffic many times over, for callgrind to count.
 
-usage: serve.py ours|peer WORK slave|stubs ROUNDS
+usage: serve.py ours|extended|peer WORK slave|stubs ROUNDS
 Prints the bytes allocated, and the last reply.
 
-A read ends with our reply still on its way, so each of those rounds has a slave of its own.
+"whole:START:COUNT" is a read up to the fall of DE. "read" ends with our reply still on its way,
+so each of those rounds has a slave of its own.
 """
 
 import gc
 import json
 import random
 import sys
+from struct import pack
 
-from slaves import Ours, Peer
+from slaves import Extended, Ours, Peer
 from stubs import CALLBACK, LENGTH, NOW, UART, WAITING, WRITTEN, Clock, Pin, Recorder, Timer, state
+
+from modbus_rtu import crc16, crc_table
 
 _MOST_ROUNDS = 50
 POLL = bytes.fromhex("01030BB80004C608")
@@ -27,7 +31,10 @@ def traffic(work):
         return [bytes(random.getrandbits(8) for _ in range(int(size)))]
     if kind == "backlog":
         return [b"".join(NEIGHBOUR) * int(size)]
-    return {"read": [POLL], "release": [POLL], "foreign": NEIGHBOUR}[kind]
+    if kind == "whole":
+        request = pack(">BBHH", 1, 3, *map(int, size.split(":")))
+        return [request + pack("<H", crc16(request, 0, 6, crc_table()))]
+    return {"read": [POLL], "foreign": NEIGHBOUR}[kind]
 
 
 def compile_loop(lines, names):
@@ -63,10 +70,10 @@ def build(kind, work, bare):
     steps = []
     for index, burst in enumerate(traffic(work)):
         names[f"burst{index}"] = burst
-        effect = "serve(uart)" if kind is Ours else "serve()"
+        effect = "serve()" if kind is Peer else "serve(uart)"
         steps.append((f"state[{WAITING}] = burst{index}", effect))
-    if work == "release":
-        steps.append((f"state[{NOW}] += 9000; release = state[{CALLBACK}]", "release(None)"))
+    if work.startswith("whole") and kind is not Peer:
+        steps.append((f"state[{NOW}] += 9000; release = state[{CALLBACK}]", "release(uart)"))
     lines = ["serve = slaves[rounds]"]
     for cause, effect in steps:
         if bare:
@@ -79,7 +86,7 @@ def build(kind, work, bare):
 
 
 def main(who, work, mode, rounds):
-    loop = build(Ours if who == "ours" else Peer, work, mode == "stubs")
+    loop = build({"ours": Ours, "extended": Extended, "peer": Peer}[who], work, mode == "stubs")
     # No collection first: it would leave holes, which make the peer's allocations slower.
     before = gc.mem_alloc()
     loop(int(rounds))

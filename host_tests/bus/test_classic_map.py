@@ -75,6 +75,10 @@ REFUSALS = {
     "4: negative": (write(3010, 1, -1), 3),
     "4: NaN": (write(3010, 1, math.nan), 3),
     "4: infinite": (write(3012, math.inf), 3),
+    "4: above 1e6 mbar": (write(3010, 1.1e6), 3),
+    "4: below 1e-14 mbar": (write(3010, 9e-15), 3),
+    "4: 2.1 with its words swapped": (frame("01 10 0B C2 00 02 04 66 66 40 06"), 3),
+    "4: 0.012 with its words swapped": (frame("01 10 0B C2 00 02 04 9B A6 3C 44"), 3),
     "4: subnormal": (frame("01 10 0B C2 00 02 04 00 00 43 FA"), 3),
 }
 
@@ -120,9 +124,3 @@ def test_a_pulled_head_reads_as_nan_and_the_other_as_ever(board, port):
     board.control("unplug 1")
     board.wait_until(lambda: ask(port, read(3000, 2), 9).hex() == "0103047fc00000e3db")
     assert struct.unpack(">f", ask(port, POLL, 13)[7:11])[0] == pytest.approx(MBAR[1], rel=0.005)
-
-
-def test_the_extra_functions_are_not_loaded(board):
-    loaded = board.control("modules")["modules"]
-    assert "modbus_rtu.shortcut_viper" in loaded
-    assert not {"modbus_rtu.extra_functions", "modbus_rtu.octets_plain"} & set(loaded)

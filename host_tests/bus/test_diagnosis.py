@@ -10,19 +10,24 @@ QUIET = dict.fromkeys(("requests", "replies", "exceptions", "broadcasts", "forei
 QUIET |= {"other_ids": [], "refused": None}
 
 
+def heard(script):
+    report = play(script)["report"]
+    return {name: report[name] for name in QUIET}
+
+
 def test_each_garbled_frame_is_counted_once_and_stray_bytes_not_at_all():
     script = [POLL[:-1] + b"\1", SILENCE, b"\x9e\x86\x18\xe6", SILENCE, b"\0", SILENCE]
-    assert play(script)["report"] == QUIET | {"garbled": 2}
+    assert heard(script) == QUIET | {"garbled": 2}
 
 
 def test_other_ids_are_named():
     script = [OTHER_POLL, 5, read(0, 1, unit=247), 5, write(0, 1, unit=16), SILENCE]
-    assert play(script)["report"] == QUIET | {"foreign": 3, "other_ids": [2, 16, 247]}
+    assert heard(script) == QUIET | {"foreign": 3, "other_ids": [2, 16, 247]}
 
 
 def test_a_change_of_id_starts_the_panel_afresh():
     script = [OTHER_POLL, 5, read(0, 1), Expect(refused(3, 3)), 5, *ANSWERED]
-    assert play([*script, change(5, {"modbus.id": 2})])["report"] == QUIET
+    assert heard([*script, change(5, {"modbus.id": 2})]) == QUIET
 
 
 @pytest.mark.parametrize(
@@ -47,10 +52,17 @@ def test_the_last_refusal_comes_with_its_likely_mistake(request_, code, mistake)
     report = play([request_, Expect(refused(request_[1], code)), 5, *ANSWERED])["report"]
     start, count = int.from_bytes(request_[2:4], "big"), request_[5]
     facts = {"function": request_[1], "start": start, "count": count}
-    assert report["refused"] == facts | {"code": code, "mistake": mistake}
+    assert (facts | {"code": code, "mistake": mistake}).items() <= report["refused"].items()
     assert (report["requests"], report["replies"], report["exceptions"]) == (2, 2, 1)
 
 
 def test_a_refused_request_without_an_address_shows_none():
     script = [read(100, 2), Expect(refused(3, 2)), 5, frame("01 04"), Expect(refused(4, 1))]
     assert play(script)["report"]["refused"]["start"] is None
+
+
+def test_the_last_refusal_and_the_last_answer_grow_old():
+    report = play([read(3001, 2), Expect(refused(3, 2)), 30_000, *ANSWERED, 10_000])["report"]
+    assert (report["refused"]["meant"], report["ages"]["garbled"]) == (3000, None)
+    assert report["refused"]["age_s"] == pytest.approx(40, abs=1)
+    assert report["ages"]["replies"] == pytest.approx(10, abs=1)

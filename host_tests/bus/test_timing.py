@@ -66,7 +66,7 @@ def test_a_flash_write_at_any_moment_waits_for_the_reply_or_the_reply_for_it():
 
 def test_routine_collections_are_off_while_a_reply_is_sent_and_only_then():
     for result in play_all([(ANSWERED, line) for line in LINES]):
-        assert (result["sent"][0]["threshold"], result["threshold"]) == (-1, 1 << 22)
+        assert (result["sent"][0]["threshold"], result["collecting"]) == (-1, True)
 
 
 def test_an_unannounced_collection_of_2_ms_in_mid_reply_does_not_move_de():

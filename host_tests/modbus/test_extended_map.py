@@ -8,7 +8,8 @@ from vacgauge.client.selftest_cases import seal
 from vacgauge.http import Device, Refused
 
 BOARD_SETTINGS = EXTENDED
-BLOCKS = [(3000, 32), (3100, 30), (3200, 22), (3300, 46), (3400, 160), (3600, 40)]
+BLOCKS = [(3000, 32), (3100, 30), (3200, 22), (3300, 46), (3400, 160), (3600, 48)]
+BLOCKS += [(3040, 24), (3140, 34), (3700, 16), (3800, 16)]
 NAN = [0x7FC0, 0]
 
 
@@ -176,7 +177,7 @@ def test_function_06_writes_a_word_but_never_half_a_float(master):
 def test_writing_back_what_was_read_saves_nothing(board, master):
     board.control("skip 1")  # for any event that still waits to be logged
     settings, writes = board.saved_settings(), board.state()["flash_writes"]
-    for address, count in ((3010, 8), (3100, 30), (3200, 12)):
+    for address, count in ((3010, 8), (3100, 30), (3140, 34), (3200, 12), (3700, 16), (3800, 16)):
         master.write(address, *master.read(address, count))
     assert (board.saved_settings(), board.state()["flash_writes"]) == (settings, writes)
 
@@ -212,7 +213,7 @@ def test_pymodbus_decodes_the_diagnostics_and_the_identity(master):
     assert not client.diag_clear_counters().isError()
     client.read_holding_registers(0)
     assert client.diag_read_bus_exception_error_count().message == 1
-    assert client.report_device_id().identifier.startswith(b"vacgauge")
+    assert client.report_device_id().identifier.startswith(b"\1\xffvacgauge")
     identity = client.read_device_information().information
     assert (identity[1], identity[2].decode()) == (b"vacgauge", master.text(3316, 16))
 

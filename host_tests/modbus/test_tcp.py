@@ -7,6 +7,7 @@ from contextlib import ExitStack, suppress
 import pytest
 
 from host_tests.modbus.master import EXTENDED, WRITABLE_TCP, Master, tcp_client, tcp_port, words
+from vacgauge import bundle
 
 BOARD_SETTINGS = EXTENDED | WRITABLE_TCP
 IDLE_SOCKETS = 3  # the web, DNS and Modbus listeners
@@ -113,14 +114,14 @@ def test_a_third_client_gets_in_only_when_another_has_gone_quiet(board, connect)
     assert receive(quiet) == b""
 
 
-def test_silent_and_stalled_clients_are_closed_after_a_minute(board, connect):
-    silent, stalled = connect(), connect()
-    assert is_served(silent) and is_served(stalled)
-    # A request is timed just after its reply. This round trip keeps the skip from coming between.
-    assert not is_served(connect())
-    stalled.sendall(frame(READ_ID)[:8])
-    board.control("skip 62")
-    assert receive(silent) == receive(stalled) == b""
+def test_an_idle_client_keeps_its_place_while_nobody_wants_it(board, connect):
+    idle = connect()
+    assert is_served(idle)
+    uptime = Master(board.modbus())
+    before = uptime.word(3341)
+    board.control("skip 600")
+    board.wait_until(lambda: uptime.word(3341) > before + 600)
+    assert is_served(idle)
 
 
 def test_on_the_classic_map_it_is_as_exact_and_read_only_by_default(make_board):
@@ -132,14 +133,13 @@ def test_on_the_classic_map_it_is_as_exact_and_read_only_by_default(make_board):
         assert client.read_input_registers(3000, count=2).exception_code == 1
         assert master.try_write(3010, *words(5)) == 1
     assert board.saved_settings()["ch1.high"] is None
-    assert "app.modbus.extended" not in board.control("modules")["modules"]
 
 
-def test_with_these_features_off_nothing_of_them_is_loaded_or_listens(make_board):
-    board = make_board()
+def test_with_tcp_off_nothing_listens_and_no_more_than_the_classic_map_is_loaded(make_board):
+    board = make_board(bundle=bundle.build(debug=True))
     board.pressures()
-    loaded = board.control("modules")["modules"]
-    assert "app.modbus.port" in loaded
-    assert not [name for name in loaded if "plant" in name or name.endswith("extra_functions")]
+    loaded = {name.rpartition(".")[2] for name in board.control("modules")["modules"]}
+    assert {"port", "shortcut_viper"} <= loaded
+    assert not loaded & {"extended", "registers", "tcp", "extra_functions", "octets_plain"}
     with pytest.raises(ConnectionRefusedError):
         socket.create_connection(("127.0.0.1", board.state()["ports"]["502"]))

@@ -45,8 +45,7 @@ def write_scales(block: ptr8, channel: int, level: int) -> int:
 @micropython.viper
 def write_volts(block: ptr8, channel: int, microvolts) -> int:  # type: ignore[no-untyped-def]
     # Needs None, or less than 2**30 either way.
-    high = 0x7FC0 if microvolts is None else 0
-    size = 0
+    high = size = 0
     if microvolts:
         size = int(microvolts)
         if size < 0:
@@ -63,6 +62,8 @@ def write_volts(block: ptr8, channel: int, microvolts) -> int:  # type: ignore[n
             exponent += 1
         size = (size + 1) >> 1
         high += ((exponent - 1) << 7) + (size >> 16)  # The leading bit adds the 1 again.
+    elif microvolts in (None,):  # Viper has no `is None`.
+        high = 0x7FC0
     at = 44 + 4 * channel
     block[at] = high >> 8
     block[at + 1] = high

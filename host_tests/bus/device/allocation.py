@@ -21,7 +21,7 @@ class Board:
         self.uart_pins, self.packed = {"tx": 17, "rx": 16}, bytearray(pack(">ff", 250.25, 800))
         self.ring = micropython.RingIO(4096)
         self.settings = {"id": 1, "baud": 115200, "parity": "none", "stop_bits": 1}
-        self.settings.update({"delay_ms": 0, "gap_ms": 0, "map": "classic"})
+        self.settings.update({"delay_ms": 0, "gap_ms": 0, "map": "classic", "tcp": False})
         self.any = self.ring.any
 
     def __getitem__(self, key):

@@ -16,6 +16,7 @@ _TIMEOUT_US = 700_000
 def play(steps, settings, extras):
     random.seed(len(steps))
     memory.resume_collecting()
+    usual = gc.threshold()
     rig = Rig(settings, extras=extras)
     line = rig.line
     silence_us = 1750 if line.baud > 19200 else 38_500_000 // line.baud
@@ -51,7 +52,7 @@ def play(steps, settings, extras):
         "driving": line.raised is not None,
         "longest_drive_us": line.longest_drive_us,
         "callbacks": clock.callbacks,
-        "threshold": gc.threshold(),
+        "collecting": gc.threshold() == usual > 0,
         "saves": rig.saves,
         "line": [line.baud, line.parity, line.stop],
         "report": diagnosis.report(rig.port),

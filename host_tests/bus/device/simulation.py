@@ -10,13 +10,21 @@ from struct import pack
 
 from app.errors import Refusal
 from app.modbus import port, setup
-from app.settings import keys
 from modbus_rtu.extra_functions import install
 
 _TICKS_MASK, _TICKS_HALF = 0x3FFFFFFF, 0x20000000
 _QUEUE_DEPTH = 8
 _TICK_US = 50_000
-_DEFAULTS = keys.defaults(None)
+_DEFAULTS = {
+    "modbus.id": 1,
+    "modbus.baud": 9600,
+    "modbus.parity": "none",
+    "modbus.stop_bits": 1,
+    "modbus.delay_ms": 0,
+    "modbus.gap_ms": 50,
+    "modbus.map": "classic",
+    "modbus.tcp": False,
+}
 
 
 class Clock:
