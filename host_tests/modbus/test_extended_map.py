@@ -202,7 +202,7 @@ def test_the_lock_shuts_out_the_web_but_not_the_bus(board, master):
 
 def test_a_broadcast_sets_the_id(board, master):
     master.client.write_register(3101, 9, device_id=0, no_response_expected=True)
-    board.wait_until(lambda: board.saved_settings()["modbus.id"] == 9)
+    board.wait_until(lambda: Device(board.url).get("/api/bus")["id"] == 9)
     Master(master.client, 9).write(3101, 1)
     assert master.word(3101) == 1
 
