@@ -118,5 +118,6 @@ def test_which_outputs_the_first_release_cannot_have(store, changes, beyond):
 @pytest.mark.parametrize(("output", "after"), [("!26", "!26"), (26, 27)])
 def test_a_factory_reset_keeps_wiring_whose_default_could_close_a_relay(store, output, after):
     store.update({"board": "diy-wrover", "pins.relay1": output, "ch1.divider": 5})
+    store.board_name = "vacgauge-1"
     store.reset(instead=rules.factory_settings(store))
     assert (store["pins.relay1"], store["pins.rx"], store["ch1.divider"]) == (after, 18, 4.3)

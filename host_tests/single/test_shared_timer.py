@@ -59,7 +59,7 @@ def test_the_stand_ins_allocate_nothing():
 
         timer, calls = Hardware(), [0, 0]
         uart, first, second = share(timer, Hardware())
-        uart.init(baudrate=115200)
+        uart.init(baudrate=115200, bits=8, parity=None, stop=1, tx=17, rx=16)
         uart.irq(count, uart.IRQ_RXIDLE)
         for locked in (False, True):
             if locked:
