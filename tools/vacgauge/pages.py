@@ -1,9 +1,9 @@
 """Turns web/ into the few files that the controller serves, since each request costs it time.
 
-    NAME.html   a page. It is set into frame.html, whose menu lists every page.
-    NAME/*.js   modules. They are served as one, NAME.js.
+    NAME.html   a page, which begins with its <title>. It is set into frame.html, and its menu.
+    NAME/*.js   modules. They are served as one, NAME.js, without indentation and comment lines.
 
-Anything else is served as it is.
+Anything else is served as it is, an HTML file that begins otherwise included.
 """
 
 import re
@@ -16,7 +16,7 @@ _FRAME = "frame.html"
 _HOME = "live"
 _LAST_IN_MENU = 99
 
-_TITLE = re.compile(r"<title>(.+?)</title>\n")
+_TITLE = re.compile(r"<title>(.+?)</title>\n?")
 _PLACE = re.compile(r'<meta name="menu" content="(\d+)">')
 _IMPORT = re.compile(r'^import \{([\w$,\s]+)\} from "\.(?:\./([\w-]+))?/([\w-]+\.js)";\n', re.M)
 _DECLARED = re.compile(r"^(?:export )?(?:async )?(?:function|class|const|let) ([\w$]+)", re.M)
@@ -31,13 +31,15 @@ def assemble(sources: dict[str, bytes]) -> dict[str, bytes]:
         path = PurePosixPath(name)
         if len(path.parts) == 2 and path.suffix == ".js":
             folders.setdefault(path.parts[0], {})[path.name] = _text(content)
-        elif path.suffix == ".html" and _FRAME in sources:
+        elif name == _FRAME:
+            continue
+        elif path.suffix == ".html" and _FRAME in sources and _TITLE.match(_text(content)):
             pages[path.stem] = _text(content)
         else:
             served[name] = content
     for folder, modules in folders.items():
         served[f"{folder}.js"] = _joined(folder, modules).encode()
-    frame = pages.pop(_FRAME.removesuffix(".html"), "")
+    frame = _text(sources.get(_FRAME, b""))
     for name in pages:
         served[f"{name}.html"] = _framed(frame, name, pages).encode()
     return served
@@ -52,19 +54,17 @@ def _framed(frame: str, name: str, pages: dict[str, str]) -> str:
     for other in sorted(pages, key=lambda each: (_place_in_menu(pages[each]), each)):
         address = "/" if other == _HOME else f"/{other}"
         current = ' aria-current="page"' if other == name else ""
-        links.append(f'<a href="{address}"{current}>{_title(other, pages[other])}</a>')
+        links.append(f'<a href="{address}"{current}>{_title(pages[other])}</a>')
     parts = {
-        "title": _title(name, pages[name]),
+        "title": _title(pages[name]),
         "menu": "".join(links),
         "page": _TITLE.sub("", pages[name], count=1),
     }
     return re.sub(r"\{\{(title|menu|page)\}\}", lambda match: parts[match[1]], frame)
 
 
-def _title(name: str, page: str) -> str:
-    if not (match := _TITLE.search(page)):
-        raise UserError(f"web/{name}.html needs a <title> on a line of its own")
-    return match[1]
+def _title(page: str) -> str:
+    return page.removeprefix("<title>").partition("</title>")[0]
 
 
 def _place_in_menu(page: str) -> int:
@@ -95,7 +95,14 @@ def _joined(folder: str, modules: dict[str, str]) -> str:
         f'import {{ {", ".join(sorted(names))} }} from "/{other}.js";\n'
         for other, names in sorted(outside.items())
     ]
-    return "".join([*imports, *bodies.values()])
+    return "".join([*imports, *map(_compact, bodies.values())])
+
+
+def _compact(module: str) -> str:
+    lines = [line.strip() for line in module.split("\n")]
+    if any(line.count("`") % 2 for line in lines):
+        return module  # inside a text of several lines, white space and // mean something
+    return "".join(f"{line}\n" for line in lines if line and not line.startswith("//"))
 
 
 def _check_joinable(folder: str, bodies: dict[str, str], imported: set[str]) -> None:
