@@ -193,8 +193,6 @@ class Device:
         return known
 
     def _read_setup(self) -> _Setup:
-        if "outputs_wired" not in BY_NAME:
-            return _Setup(time.monotonic())
         try:
             wired = self.fetch("outputs_wired", "outputs_wired")["outputs_wired"]
         except Refused as refusal:
