@@ -12,27 +12,6 @@ if False:  # types only
 
     from app.system import System
 
-# These are here only until all their users import them from app.event_codes.
-SETTINGS_RESTORED = 1
-SETTINGS_LOST = 2
-SETTINGS_NEWER = 3
-ROLLBACK = 4
-WIFI_LOST = 5
-SERVICE_CRASHED = 6
-LINE_REVERTED = 7
-HEAD1_FAULT = 17
-HEAD2_FAULT = 18
-CONVERTER_FAULT = 19
-TABLE_DAMAGED = 20
-SAVE_FAILED = 21
-SAMPLES_STALE = 22
-RESET = 33
-CRASH = 34
-UPDATED = 35
-CREDENTIALS_CLEARED = 36
-FACTORY_RESET = 37
-CALIBRATED = 38
-
 _MAX_WAITING = const(12)
 # Each code may cause so many writes an hour, so that one that flaps neither wears the flash nor
 # holds up another. Beyond that, its entries go with the next regular write.

@@ -122,17 +122,16 @@ async def factory_reset(
     store: "Store", events: "Events", system: "System", logins: "Logins"
 ) -> "dict[str, Any]":
     _check_no_update(system)
-    store.reset(None, _wiring(store["board"]))
+    store.reset(None, _factory_settings(store))
     logins.sessions.clear()
     events.add(FACTORY_RESET)
     return await restart(system)
 
 
-def _wiring(board: str) -> "dict[str, Any]":
-    """The board stays what it is: another's pins could drive its outputs."""
-    from app.boards.lookup import settings_of
+def _factory_settings(store: "Store") -> "dict[str, Any]":
+    from app.boards.rules import factory_settings
 
-    return dict(settings_of(board), board=board)
+    return factory_settings(store)
 
 
 def _check_no_update(system: "System") -> None:
