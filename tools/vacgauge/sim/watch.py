@@ -63,7 +63,7 @@ def _rows(board: VirtualBoard, port: Path, bars: bool) -> list[Text]:
         if not pressures:
             reading = "no reply"
         elif math.isnan(pressure):
-            reading = "fault" if state["heads"][index]["on"] else "off"
+            reading = "no number" if state["heads"][index]["on"] else "off"
         row = Text.assemble(f"  {index + 1}  ", (f"{reading:14}", "bold"))
         if bars:
             row.append(_bar(units.to_mbar(pressure, unit), lowest), "cyan")
