@@ -5,6 +5,8 @@ import statistics
 
 import pytest
 
+from host_tests.support.board import Board
+from vacgauge import image
 from vacgauge.sim.chamber import PUMPS
 
 ADS1115 = """
@@ -146,3 +148,19 @@ def test_the_button_is_held_for_as_long_as_asked(prompt):
     assert board.value("button()") == 0
     board.board.control("skip 100")
     assert board.value("button()") == 1
+
+
+def test_a_head_follows_a_save_without_any_control_line(prompt, tmp_path):
+    other = Board(tmp_path, {"ch1.divider": 8.6}, blank=True)
+    with image.mounted(other.flash) as files:
+        saved = {name: image.read(files, f"/data/{name}") for name in files.listdir("/data")}
+    board = prompt(ADS1115)
+    assert board.value("ADC(36).read_uv()") == 1_977_000
+    board.run(f"""
+import os
+os.mkdir("data")
+for name, content in {saved}.items():
+    with open("data/" + name, "wb") as file:
+        file.write(content)
+""")
+    board.board.wait_until(lambda: board.value("ADC(36).read_uv()") == 988_000)

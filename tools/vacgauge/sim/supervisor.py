@@ -37,7 +37,7 @@ _UP_TIMEOUT_S = 60
 _BOOTS_TO_COME_UP = 6
 _ORDER_TIMEOUT_S = 10
 _FIRST_READINGS = 8
-_TICK_S, _RESTING_TICK_S = 0.01, 0.04
+_TICK_S, _FLASH_SETTLES_S = 0.01, 0.04
 
 
 class FirmwareDown(UserError):
@@ -221,17 +221,12 @@ class Supervisor:
         pressed = self.clock.seconds() < self.key_until
         self.circuit.press(self.key if pressed else 0)
         steady = all(head.is_steady() for head in self.heads) and not pressed
-        if steady:
-            self._after(_RESTING_TICK_S, self._watch_flash)
-        else:
+        # While all is steady, only a save can change what a head says.
+        self.words[layout.FLASH_WATCHED] = steady
+        if not steady:
             self._after(_TICK_S, self.tick)
-
-    def _watch_flash(self) -> None:
-        """While all is steady, only a save can change what a head says."""
-        if self.words[layout.FLASH_WRITES] == self._writes_read:
-            self._after(_RESTING_TICK_S, self._watch_flash)
-        else:
-            self.tick()
+        elif self.words[layout.FLASH_WRITES] != self._writes_read:
+            self._after(_FLASH_SETTLES_S, self.tick)
 
     def _drive_heads(self, us: int) -> None:
         for head in self.heads:
@@ -252,6 +247,8 @@ class Supervisor:
             self.circuit.switch(us)
         elif kind == layout.SPI_WRITE:
             self.circuit.spi_written(data)
+        elif kind == layout.FLASH_CHANGES:
+            self._after(_FLASH_SETTLES_S, self.tick)
         elif kind == layout.SENT:
             self.line.sent(us, value, data)
         elif kind == layout.OPENED:

@@ -9,7 +9,7 @@ from .host import config, libc, words
 from .layout import LAG_MS, LAG_US, TICKS_HALF, TICKS_MASK
 
 if False:  # types only
-    from typing import Any
+    from typing import Any, Callable
 
 _host_us: "Any" = time.ticks_us
 _host_ms: "Any" = time.ticks_ms
@@ -36,15 +36,34 @@ def from_host(ticks: int) -> int:
 _horizon = from_host(_host_us())
 
 
-def now() -> int:
+def _forgive(ticks: int, late_us: int) -> int:
     global _horizon
-    ticks: int = (_host_us() - words[LAG_US]) & TICKS_MASK
-    late = max(0, diff(ticks, _horizon))
-    lost_ms = max(0, late - _longest_stall_us) // 1000
+    lost_ms = (late_us - _longest_stall_us) // 1000
     words[LAG_MS] += lost_ms
     words[LAG_US] = add(words[LAG_US], lost_ms * 1000)
-    _horizon = add(_horizon, late - lost_ms * 1000)
-    return (ticks - lost_ms * 1000) & TICKS_MASK
+    _horizon = (ticks - lost_ms * 1000) & TICKS_MASK
+    return _horizon
+
+
+def _advance(ticks: int, late_us: int) -> int:
+    global _horizon
+    _horizon = ticks
+    return ticks
+
+
+# Before the horizon; past it; so far past it that the host has stalled.
+_BY_LATENESS: "tuple[Callable[[int, int], int], ...]" = (
+    lambda ticks, late_us: ticks,
+    _advance,
+    _forgive,
+)
+
+
+def now() -> int:
+    """Everything calls this, so it is short. It chooses from a table in order not to jump."""
+    ticks: int = (_host_us() - words[LAG_US]) & TICKS_MASK
+    late_us = (((ticks - _horizon) & TICKS_MASK) ^ TICKS_HALF) - TICKS_HALF
+    return _BY_LATENESS[(late_us > 0) + (late_us > _longest_stall_us)](ticks, late_us)
 
 
 def rest_until(ticks: int) -> None:

@@ -13,6 +13,7 @@ if False:  # types only
     from typing import Any
 
 _BLOCK = 4096
+_LOW_ADDRESS = 0x1000_0000  # A larger one would need the heap on a 32-bit build.
 _ENOENT = 2
 _INVALID_SIZE = (-260, "ESP_ERR_INVALID_SIZE")
 # Every operation stops both cores and their caches. The rates are typical of data sheets.
@@ -22,6 +23,8 @@ _PROGRAM_US_PER_PAGE, _PAGE = 640, 256
 
 _read = libc.func("l", "pread", "ipLl")
 _write = libc.func("l", "pwrite", "iPLl")
+_copy = libc.func("v", "memcpy", "pLL")
+_length = len  # A built-in is found only after all of the globals have been searched.
 _compare = libc.func("i", "memcmp", "PPL")
 _blank = host.outside_heap(_BLOCK)
 libc.func("v", "memset", "piL")(_blank, 0xFF, _BLOCK)
@@ -31,6 +34,9 @@ _cells = host.outside_heap(_BLOCK)
 def _power_fails() -> bool:
     """Count one program or erase, and say whether the power fails halfway through it."""
     words[layout.FLASH_WRITES] += 1
+    if words[layout.FLASH_WATCHED]:
+        words[layout.FLASH_WATCHED] = 0
+        host.emit(layout.FLASH_CHANGES, 0, 0)
     if not words[layout.CUT_AFTER]:
         return False
     words[layout.CUT_AFTER] -= 1
@@ -196,9 +202,13 @@ class Partition:
 class RootDevice(Partition):
     """littlefs reads in pieces of 32 bytes, and only inside the partition."""
 
+    def __init__(self, id: str) -> None:
+        super().__init__(id)
+        self._mapped = host.map_file(self._file, self._size, _LOW_ADDRESS)
+
     def readblocks(self, block: int, buffer: "Any", offset: int = 0) -> None:
         # A boot comes here ten thousand times. Without a jump, it needs no mask.
-        size = len(buffer)
-        _read(self._file, buffer, size, block * _BLOCK + offset)
+        size = _length(buffer)
+        _copy(buffer, self._mapped + block * _BLOCK + offset, size)
         words[FLASH_READS] = (words[FLASH_READS] + 1) & COUNT_MASK
         _AFTER_READ[words[CHIP_TIME]](size)

@@ -41,12 +41,13 @@ def words_of(buffer: bytearray, count: int, kind: int = uctypes.INT32) -> "list[
     return uctypes.struct(uctypes.addressof(buffer), fields).words  # type: ignore[no-any-return]
 
 
-shared = uctypes.bytearray_at(
-    libc.func("p", "mmap", "pLiiil")(
-        None, layout.SHARED_SIZE, _READ_WRITE, _MAP_SHARED, config["memory"], 0
-    ),
-    layout.SHARED_SIZE,
-)
+def map_file(descriptor: int, size: int, wanted_address: int = 0) -> int:
+    mmap = libc.func("L", "mmap", "LLiiil")
+    address: int = mmap(wanted_address, size, _READ_WRITE, _MAP_SHARED, descriptor, 0)
+    return address
+
+
+shared = uctypes.bytearray_at(map_file(config["memory"], layout.SHARED_SIZE), layout.SHARED_SIZE)
 words = words_of(shared, layout.WORDS)
 
 message = outside_heap(layout.HEADER + layout.BURST)

@@ -248,7 +248,7 @@ def start() -> None:
         watch(poller, 1, descriptor, event)
     # The signals only have to end a sleep or a poll, so any harmless C function can handle them.
     for number in (_SIGURG, _SIGWINCH):
-        libc.func("p", "signal", "ip")(number, libc.addr("getpid"))
+        libc.func("p", "signal", "ip")(number, libc.addr("abs"))
     # This one ends the prompt's read() too. It is sent only then: it would also end the
     # collector's wait for the other threads, which the unix port does not check.
     libc.func("i", "siginterrupt", "ii")(_SIGWINCH, 1)

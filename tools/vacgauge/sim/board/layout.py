@@ -41,6 +41,7 @@ I2C_TRANSFERS = 34
 FLASH_READS = 35
 FLASH_PROGRAMS = 36
 FLASH_ERASES = 37
+FLASH_WATCHED = 38  # the supervisor wants to hear of the next program or erase
 WORDS = 64
 
 # Byte offsets in shared memory.
@@ -97,6 +98,7 @@ REPORT = 4  # a piece of JSON; value: 1 if more follows
 OPENED = 5  # value: the baud rate of what is sent from now on
 I2C_WRITE = 6  # value: address * 2, and 1 if more follows
 SPI_WRITE = 7
+FLASH_CHANGES = 8
 
 # Exit statuses of the interpreter.
 EXIT_RESET = 75
