@@ -16,7 +16,7 @@ _host_ms: "Any" = time.ticks_ms
 _host_add: "Any" = time.ticks_add
 usleep = libc.func("i", "usleep", "I")
 
-_longest_stall_us = config["max_stall_us"]
+_longest_stall_us: int = config["max_stall_us"]
 
 
 def add(ticks: int, delta: int) -> int:
