@@ -1,12 +1,13 @@
 import struct
-from importlib import metadata
 
 import pytest
 
 from host_tests.modbus.master import EXTENDED, Master, hold_volts, words
+from host_tests.support.board import shipped_bundle
+from vacgauge import bundle
 
 RUNNING, DONE, NO_SIGNAL, UNSTEADY, IMPLAUSIBLE = 1, 2, 11, 12, 13
-HEAD_2_FAULT, STARTED, CALIBRATED = 18, 33, 38
+HEAD_2_FAULT, STARTED, CALIBRATED, SWITCHED = 18, 33, 38, 40
 
 
 def calibrate(board, master, channel, address, *values):
@@ -20,7 +21,7 @@ def test_pymodbus_alone_commissions_a_device_that_keeps_it_all_through_a_power_c
     master = Master(board.modbus(9600))
     assert master.text(3300, 8) == "vacgauge"
     assert int(master.text(3308, 8), 16)
-    assert master.text(3316, 16) == metadata.version("vacgauge")
+    assert master.text(3316, 16) == bundle.describe(shipped_bundle())["version"]
     assert master.text(3332, 8).startswith("1.")
 
     master.write(3100, 4, 17, 6, 0, 2)  # Torr, ID 17, 57600 baud, no parity, two stop bits
@@ -39,10 +40,12 @@ def test_pymodbus_alone_commissions_a_device_that_keeps_it_all_through_a_power_c
     assert master.floats(3214, 2) == calibration
 
     board.control("unplug 2")
-    board.wait_until(lambda: master.read(3400, 4) == [HEAD_2_FAULT, CALIBRATED, STARTED, 0])
-    times = struct.unpack(">3I", master.raw(3440, 6))
-    assert times[0] >= times[1] > times[2]
-    assert master.read(3520, 4) == [1, 1, 1, 0]
+    board.wait_until(
+        lambda: master.read(3400, 5) == [HEAD_2_FAULT, CALIBRATED, SWITCHED, STARTED, 0]
+    )
+    times = struct.unpack(">4I", master.raw(3440, 8))
+    assert times[0] >= times[1] > times[3]
+    assert master.read(3520, 5) == [1, 1, 1, 1, 0]
     board.control("volts 2 5")
     board.wait_until(lambda: master.word(3345) == 0 and master.word(3008) == 0)
     board.control("skip 1")
@@ -53,7 +56,8 @@ def test_pymodbus_alone_commissions_a_device_that_keeps_it_all_through_a_power_c
     assert master.floats(3010, 2) == [120, 10]
     assert master.floats(3214, 2) == calibration
     board.wait_until(lambda: master.floats(3000) == pytest.approx([0.75], rel=0.005))
-    assert master.read(3400, 4) == [STARTED, HEAD_2_FAULT, CALIBRATED, STARTED]
+    logged = [code for code in master.read(3400, 8) if code in (STARTED, HEAD_2_FAULT, CALIBRATED)]
+    assert logged == [STARTED, HEAD_2_FAULT, CALIBRATED, STARTED]
     assert (master.word(3600 + STARTED), master.word(3600 + HEAD_2_FAULT)) == (2, 1)
     assert master.read(3344, 2) == [1, 0]
 
