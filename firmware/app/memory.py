@@ -63,7 +63,6 @@ RARELY_CALLED = (
     "app.memory.prepare",
     "app.memory.check_fits",
     "app.startup._build",
-    "app.boards.ads1115.Converter.range_for",
     "app.boards.expander.Expander.output",
     "app.events.Events.save",
     "app.modbus.extended.ExtendedMap._do_chores",
@@ -72,7 +71,7 @@ RARELY_CALLED = (
     "app.network.manager.Wifi._join",
     "app.settings.store.Store.reset",
     "app.switching.opening.open_contacts",
-    "modbus_rtu.crc_table",
+    "app.supervisor.Supervisor.__init__",
     "modbus_rtu.extra_functions.install",
 )
 

@@ -209,6 +209,45 @@ def test_a_rare_method_works_from_flash_and_takes_its_helpers_along(result_of):
     assert [each.stays for each in members if b"only in flash" in each.content] == [False]
 
 
+def test_what_only_passing_code_calls_leaves_with_it(result_of):
+    part = """
+        from app.sizes import doubled
+        made = 0
+        class Base:
+            def __init__(self): self.sound = True
+            def describe(self): return "overridden"
+        class Part(Base):
+            def __init__(self, size, *, label="only at the start"):
+                global made
+                super().__init__()
+                made += 1
+                self.size, self.label = doubled(size), label
+                if size: return
+                self.size = None
+            def adjusted(self, more): return "only at the start", self.size + more
+            def describe(self): return "kept as a value"
+            def on_tick(self): return "kept as a callback"
+    """
+    setup = """
+        from app import part
+        def build():
+            new = part.Part(2)
+            return [new.adjusted(1), new.describe(), part.Part(0, label="").size], new.on_tick
+    """
+    startup = """
+        from app import part
+        def result():
+            from app.setup import build
+            values, callback = build()
+            return values + [callback(), part.made]
+    """
+    modules = {"part": part, "setup": setup, "sizes": "def doubled(size): return 2 * size"}
+    expected = [["only at the start", 5], "kept as a value", None, "kept as a callback", 2]
+    assert result_of(startup, **modules) == expected
+    members = built(startup, **modules).values()
+    assert [each.stays for each in members if b"only at the start" in each.content] == [False]
+
+
 def test_machine_code_ships_as_short_source(result_of):
     fast = """
         import micropython
@@ -234,22 +273,23 @@ def test_machine_code_ships_as_short_source(result_of):
 
 
 @pytest.mark.parametrize("debug", [False, True])
-@pytest.mark.parametrize("top", ["", "from app.measure.failing import fail"])
-def test_a_traceback_gives_module_and_line(tmp_path, debug, top):
+@pytest.mark.parametrize("staying", [(), ("app.measure.failing",), ("app.job",)])
+def test_a_traceback_gives_module_and_line(tmp_path, debug, staying):
     many = "".join(f"# a remark\nvalue{number} = {number}\n" for number in range(150))
     failing = many + 'def fail():\n    """Why."""\n    code = value149\n\n    raise OSError(code)'
-    startup = f"""
+    job = "from app.measure.failing import fail\ndef job(): fail()"
+    startup = """
         import io, sys
-        {top}
         def result():
-            from app.measure.failing import fail
+            from app.job import job
             try:
-                fail()
+                job()
             except OSError as error:
                 sys.print_exception(error, text := io.StringIO())
                 return text.getvalue().splitlines()[-2:]
     """
-    where, what = result(tmp_path, built(startup, debug=debug, measure__failing=failing))
+    members = built(startup, debug=debug, staying=staying, job=job, measure__failing=failing)
+    where, what = result(tmp_path, members)
     assert "failing" in where and "line 305," in where
     assert what == "OSError: 149"
 

@@ -14,10 +14,9 @@ def members(
     sources: dict[str, bytes], compact: Container[str], stored: Iterable[str], debug: bool
 ) -> list[Member]:
     """Of all the modules that the loader can reach. `stored` are texts that the settings hold."""
-    by_string = _by_string(sources)
-    trees = imports.linked(sources, [LOADER, *by_string])
+    trees = imports.linked(sources, [LOADER])
     _check_members_exist(trees, compact)
-    return _unshrunk(trees) if debug or by_string else shrunk(trees, stored)
+    return _unshrunk(trees) if debug else shrunk(trees, stored)
 
 
 def files(sources: dict[str, bytes], scripts: list[bytes]) -> dict[str, bytes]:
@@ -33,19 +32,6 @@ def files(sources: dict[str, bytes], scripts: list[bytes]) -> dict[str, bytes]:
         paths[each.name] if each.is_source else paths[each.name][:-2] + "mpy": each.content
         for each in shrunk_for(imports.linked(sources, sorted(wanted)), wanted, scripts)
     }
-
-
-def _by_string(sources: dict[str, bytes]) -> list[str]:
-    if not any(b"borrowed(" in source for source in sources.values()):
-        return []
-    hosted = ("describe", "declaration")
-    return [
-        module_name(path)
-        for path, source in sources.items()
-        if not module_name(path).endswith(hosted)
-        and b"dataclass" not in source
-        and b"settings.declaration" not in source
-    ]
 
 
 def _unshrunk(trees: Trees) -> list[Member]:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Container
 from vacgauge.program import mpy
 from vacgauge.shrink.symbols import MARK, plain
 
+MIXED = "app"  # the title of a module that has code from several
 _NAMELESS = "*"
 # How a class sets its __module__ and __qualname__.
 _CLASS_OPENING = [mpy.LOAD_NAME, mpy.STORE_NAME, mpy.LOAD_STRING, mpy.STORE_NAME]
@@ -12,34 +13,36 @@ _CLASS_OPENING = [mpy.LOAD_NAME, mpy.STORE_NAME, mpy.LOAD_STRING, mpy.STORE_NAME
 _SYMBOL_OR_FOREIGN = (mpy.LOAD_GLOBAL, mpy.IMPORT_FROM)
 
 
-def trim(module: mpy.Module, title: str, keywords: Container[str], shown: Container[str]) -> None:
-    """Its functions, and its classes but those `shown`, are named for the module from now on."""
-    module.title = title
+def name_for(module: mpy.Module, title: str, guests: dict[str, str], shown: Container[str]) -> None:
+    """Name its functions, and its classes but those `shown`, for the module that they are from.
+
+    `guests` has the title for each function that was copied in from another.
+    """
+    origins = {child: guests.get(str(child.name), title) for child in module.body.children}
+    module.title = title if set(origins.values()) <= {title} else MIXED
     for function in module.body.and_descendants():
         code = function.code
         if [s.opcode for s in code[:4]] == _CLASS_OPENING and code[2].name == function.name:
             del code[:4]
-        function.name = title
+        function.name = origins.get(function, title)
+        origins = dict.fromkeys(function.children, str(function.name)) | origins
+    classes = {s.name for s in module.body.code if s.opcode == mpy.STORE_NAME and MARK in str(s.name)}
+    for step in module.body.code:
+        if step.opcode == mpy.LOAD_STRING and step.name in classes:
+            step.name = plain(str(step.name)) if plain(str(step.name)) in shown else title
+
+
+def trim(module: mpy.Module, keywords: Container[str]) -> None:
+    for function in module.body.and_descendants():
         function.parameters = [
             name if isinstance(name, int) or name in keywords else _NAMELESS
             for name in function.parameters
         ]
+        code = function.code
         for at in reversed([at for at, step in enumerate(code) if step.opcode == mpy.IMPORT]):
             if code[at - 1].opcode == mpy.BUILD_TUPLE:  # the members wanted: any true value serves
                 count = mpy.Reader(code[at - 1].operand).number()
                 code[at - 1 - count : at] = [mpy.Instruction(mpy.LOAD_TRUE)]
-        for step in code:
-            if (
-                step.opcode == mpy.LOAD_STRING
-                and MARK in str(step.name)
-                and _names_class(step, code)
-            ):
-                name = plain(str(step.name))
-                step.name = name if name in shown else title
-
-
-def _names_class(step: mpy.Instruction, code: list[mpy.Instruction]) -> bool:
-    return any(other.opcode == mpy.STORE_NAME and other.name == step.name for other in code)
 
 
 def identifiers(module: mpy.Module) -> set[str]:

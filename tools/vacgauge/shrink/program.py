@@ -10,7 +10,8 @@ from vacgauge.program.archive import ALL_NAMES, LOADER, Member
 from vacgauge.program.imports import loaded_with
 from vacgauge.program.staying import exception_classes, plan_of
 from vacgauge.program.syntax import Trees, nodes
-from vacgauge.shrink import bytecode, constants, merging, names, outside, rare, symbols, unused
+from vacgauge.shrink import bytecode, constants, handover, merging, names, outside, rare, symbols, unused
+from vacgauge.shrink.copies import Copier
 from vacgauge.shrink.symbols import MARK
 
 _LAUNCHERS_NAMES = {"run"}
@@ -41,19 +42,26 @@ def shrunk(trees: Trees, stored: Iterable[str]) -> list[Member]:
     unused.drop_unused(trees, [LOADER], as_values, fixed)
     attributes = names.attributes(trees)
     titles = names.titles(trees, [*outside.MODULES, "m"]) | {LOADER: LOADER}
-    anchors = rare.imports_of_classes(trees, plan)
-    homes = rare.move_out(trees, plan, as_values, keywords, exceptions)
-    unused.drop_unused(trees, [LOADER], as_values, fixed | anchors)
+
+    fixed_or_anchored = fixed | handover.imports_of_classes(trees, plan.staying(trees))
+    copier = Copier(trees, set(loaded_with(chain(*plan.always_loaded), trees)))
+    homes = rare.move_out(trees, plan.rarely_called, copier, keywords)
+    unused.drop_unused(trees, [LOADER], as_values, fixed_or_anchored)
+    apart = as_values | set(filter(compiler.is_source, trees))
+    handover.hand_over(trees, plan.staying(trees), copier, apart, fixed)
+    unused.drop_unused(trees, [LOADER], as_values, fixed_or_anchored)
 
     staying = plan.staying(trees)
-    grouped = merging.groups(trees, plan, as_values | set(filter(compiler.is_source, trees)))
+    grouped = merging.groups(trees, plan, apart)
     always = set(loaded_with(chain(*plan.always_loaded), trees))
     merging.share_globals(trees, grouped)
     code = _compiled(trees, set(trees))
+    guests = {name: titles[home] for name, home in copier.homes.items()}
     for name, module in code.bytecode.items():
-        bytecode.trim(module, titles[homes.get(name, name)], keywords, exceptions)
+        bytecode.name_for(module, titles[homes.get(name, name)], guests, exceptions)
+        bytecode.trim(module, keywords)
 
-    lasting = {titles[homes.get(name, name)] for name in trees} | keywords
+    lasting = {titles[homes.get(name, name)] for name in trees} | {*guests.values(), *keywords}
     lasting = lasting.union(
         *(bytecode.texts(code.bytecode[n]) for n in staying & set(code.bytecode))
     )
@@ -63,7 +71,7 @@ def shrunk(trees: Trees, stored: Iterable[str]) -> list[Member]:
     _respell(code, grouped.values(), attributes, as_values, choices, fixed, keywords, keys)
 
     modules = {
-        group: merging.joined([code.bytecode[name] for name in members], "app")
+        group: merging.joined([code.bytecode[name] for name in members], bytecode.MIXED)
         for group, members in grouped.items()
         if group in code.bytecode
     }
@@ -93,7 +101,8 @@ def shrunk_for(trees: Trees, imported: set[str], scripts: Iterable[bytes]) -> li
     attributes = names.attributes(trees)
     code = _compiled(trees, set())
     for name, module in code.bytecode.items():
-        bytecode.trim(module, name, keywords, exceptions)
+        bytecode.name_for(module, name, {}, exceptions)
+        bytecode.trim(module, keywords)
     fixed |= {part for name in trees for part in name.split(".")}
     choices = names.short_names((), fixed)
     _respell(code, [[name] for name in trees], attributes, as_values, choices, fixed, keywords, {})
@@ -168,5 +177,5 @@ def _filled_up(names: set[str], texts: Iterable[str]) -> set[str]:
 
 def _all_names(every: set[str]) -> Member:
     empty = compiler.compiled(ALL_NAMES, ast.Module([], []), set())
-    empty.title, empty.unused_names = "app", sorted(every)
+    empty.title, empty.unused_names = bytecode.MIXED, sorted(every)
     return Member(ALL_NAMES, empty.written())
