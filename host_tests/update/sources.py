@@ -35,8 +35,9 @@ def copy_source(folder: Path, *edits) -> Path:
 
 @cache
 def _files(edits):
+    # Not shrunk, which would take several times as long.
     with TemporaryDirectory() as folder:
-        files = bundle.unpack(bundle.build(copy_source(Path(folder), *edits), "0"))
+        files = bundle.unpack(bundle.build(copy_source(Path(folder), *edits), "0", debug=True))
     del files[bundle.MANIFEST]
     return files
 

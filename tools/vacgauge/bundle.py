@@ -186,7 +186,9 @@ def _microdot_licence() -> bytes:
 
 def _gzip(content: bytes) -> bytes:
     """Not with zlib, whose output differs between systems."""
-    return cached([_tools(), content], lambda: zopfli.gzip.compress(content, numiterations=1))
+    inputs = [metadata.version("zopfli").encode(), content]
+    packed = cached(inputs, lambda: zopfli.gzip.compress(content, numiterations=1))
+    return packed[:9] + b"\xff" + packed[10:]  # This byte would name the host's system.
 
 
 @cache

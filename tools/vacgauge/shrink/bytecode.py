@@ -26,7 +26,9 @@ def name_for(module: mpy.Module, title: str, guests: dict[str, str], shown: Cont
             del code[:4]
         function.name = origins.get(function, title)
         origins = dict.fromkeys(function.children, str(function.name)) | origins
-    classes = {s.name for s in module.body.code if s.opcode == mpy.STORE_NAME and MARK in str(s.name)}
+    classes = {
+        s.name for s in module.body.code if s.opcode == mpy.STORE_NAME and MARK in str(s.name)
+    }
     for step in module.body.code:
         if step.opcode == mpy.LOAD_STRING and step.name in classes:
             step.name = plain(str(step.name)) if plain(str(step.name)) in shown else title

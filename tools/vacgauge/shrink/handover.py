@@ -53,7 +53,9 @@ def hand_over(
         rewrite(tree, lambda node: [] if node in gone else [node])
 
 
-def _candidates(trees: Trees, homes: Trees, copier: Copier, fixed: Container[str]) -> dict[str, Definition]:
+def _candidates(
+    trees: Trees, homes: Trees, copier: Copier, fixed: Container[str]
+) -> dict[str, Definition]:
     """Those that a call can be told to mean, by the name that the call gives."""
     meanings = Counter[str]()
     for tree in trees.values():

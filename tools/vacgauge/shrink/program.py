@@ -10,7 +10,17 @@ from vacgauge.program.archive import ALL_NAMES, LOADER, Member
 from vacgauge.program.imports import loaded_with
 from vacgauge.program.staying import exception_classes, plan_of
 from vacgauge.program.syntax import Trees, nodes
-from vacgauge.shrink import bytecode, constants, handover, merging, names, outside, rare, symbols, unused
+from vacgauge.shrink import (
+    bytecode,
+    constants,
+    handover,
+    merging,
+    names,
+    outside,
+    rare,
+    symbols,
+    unused,
+)
 from vacgauge.shrink.copies import Copier
 from vacgauge.shrink.symbols import MARK
 
