@@ -4,7 +4,7 @@ docs/memory.md explains it.
 """
 
 import asyncio
-from gc import collect, threshold
+import gc
 
 if False:  # types only
     from typing import Any
@@ -92,18 +92,16 @@ turn = asyncio.Lock()
 _archive: "Any" = None
 _anchor: object = None
 _classic = False
-_collect_every = _COLLECT_EVERY_BYTES
 
 
 def prepare(archive: "Archive") -> None:
     """Called once, before anything large is loaded and before the radio starts."""
-    global roomy, _archive, _classic, _collect_every
+    global roomy, _archive, _classic
     free = sum(_free_ram(_IN_ALL))
     roomy, _classic = free > _PSRAM_BYTES, free < _S3_BYTES
     _archive = archive
     archive.forgets = not roomy
-    _collect_every = _ROOMY_COLLECT_EVERY_BYTES if roomy else _COLLECT_EVERY_BYTES
-    resume_collecting()
+    gc.threshold(_ROOMY_COLLECT_EVERY_BYTES if roomy else _COLLECT_EVERY_BYTES)
     # MicroPython keeps each name for good. Loaded job by job, they would lie all over the heap.
     archive.load("all names")
     if _classic:
@@ -125,10 +123,10 @@ def _grow_by_less_than_double() -> None:
     blocker = bytearray(surplus * 512 // 525 if surplus >= _FIRST_AREA_BYTES else 0)
     if abs(max(_free_ram(_IN_ONE_PIECE)) - _GROWTH_BYTES) > 2048:
         del blocker  # It has not worked, and a heap that is too small is the worse evil.
-        collect()
+        gc.collect()
     _grow(_GROWTH_BYTES - 6000)
     blocker = bytearray()
-    collect()
+    gc.collect()
 
 
 def _grow(size: int) -> None:
@@ -150,14 +148,13 @@ def read_code_under(hold: "Hold") -> None:
     _archive.hold = hold
 
 
+def check_fits(values: "Any", changes: "Any") -> None:
+    """Refuse settings that switch on more than this chip can hold."""
+
+
 def pause_collecting() -> None:
-    """No collection until `resume_collecting`, unless the heap is full. Allocates nothing."""
-    threshold(-1)
+    gc.threshold(-1)
 
 
 def resume_collecting() -> None:
-    threshold(_collect_every)
-
-
-def check_fits(values: "Any", changes: "Any") -> None:
-    """Refuse settings that switch on more than this chip can hold."""
+    gc.threshold(_ROOMY_COLLECT_EVERY_BYTES if roomy else _COLLECT_EVERY_BYTES)

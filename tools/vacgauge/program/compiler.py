@@ -65,10 +65,9 @@ def _text(tree: ast.Module, own: set[str]) -> tuple[str, list[int]]:
             node.names[0].name = source_of(node).replace(".", _DOT)
         elif isinstance(node, ast.ImportFrom) and source_of(node) in own:
             node.module = source_of(node).replace(".", _DOT)
-        elif isinstance(node, ast.Assign) and len(getattr(node.value, "elts", ())) > 1:
+        elif isinstance(node, ast.Assign) and type(node.value) is ast.Tuple and node.value.elts:
             # With the brackets that `unparse` adds, `a, b = c, d` would allocate a tuple.
-            if isinstance(node.value, ast.Tuple):
-                node.value = ast.Name(ast.unparse(node.value)[1:-1])
+            node.value = ast.Name(ast.unparse(node.value)[1:-1])
         return [node]
 
     rewrite(tree, flat)

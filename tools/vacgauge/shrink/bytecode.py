@@ -76,10 +76,9 @@ def respell(module: mpy.Module, spell: Callable[[str], str], keys: dict[str, str
 def sort_texts(module: mpy.Module, lasting: Container[str]) -> None:
     """Make names of the `lasting` strings, and of the others objects, which leave with it."""
     for step in module.instructions():
-        if step.opcode == mpy.LOAD_STRING and isinstance(step.name, str):
-            if step.name not in lasting and len(step.name) > 1:
-                step.opcode, step.constant = mpy.LOAD_CONSTANT, mpy.text_constant(step.name)
-                step.name = None
+        name = step.name if step.opcode == mpy.LOAD_STRING else None
+        if isinstance(name, str) and name not in lasting and len(name) > 1:
+            step.opcode, step.name, step.constant = mpy.LOAD_CONSTANT, None, mpy.text_constant(name)
         for text in mpy.texts_in(step.constant) if step.constant else ():
             if text in lasting and step.constant == mpy.text_constant(text):
                 step.opcode, step.name, step.constant = mpy.LOAD_STRING, text, None

@@ -17,6 +17,8 @@ MODULES = {
 """For each module of MicroPython that the firmware may import, the names in it and its classes."""
 BUILT_IN = MODULES["builtins"]
 """The names that the interpreter has anyway, and that cost no heap."""
+ON_THE_CHIP = frozenset[str]().union(*MODULES.values())
+"""Those, and the names of the ESP32's own modules."""
 
 _BY_NAME = {"getattr", "setattr", "hasattr", "delattr"}
 _REFLECTING = {"__import__", "__dict__", "dir", "eval", "exec", "globals", "locals", "vars"}

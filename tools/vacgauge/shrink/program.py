@@ -3,7 +3,7 @@
 import ast
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, islice
 
 from vacgauge.program import compiler, mpy
 from vacgauge.program.archive import ALL_NAMES, LOADER, Member
@@ -73,7 +73,7 @@ def shrunk(trees: Trees, stored: Iterable[str]) -> list[Member]:
 
     lasting = {titles[homes.get(name, name)] for name in trees} | {*guests.values(), *keywords}
     lasting = lasting.union(
-        *(bytecode.texts(code.bytecode[n]) for n in staying & set(code.bytecode))
+        *(bytecode.texts(code.bytecode[n]) for n in always & set(code.bytecode))
     )
     choices = names.short_names(lasting, fixed)
     spare = (key for key in choices if key not in {"m", *titles.values(), *outside.MODULES})
@@ -177,12 +177,11 @@ def _identifiers(tree: ast.Module) -> set[str]:
 
 def _filled_up(names: set[str], texts: Iterable[str]) -> set[str]:
     """As a name a string takes 30 bytes less, while the pools have places to spare."""
-    names = names - outside.BUILT_IN
-    for text in texts:
-        fits = len(names) < MOST_NAMES and len(text.encode()) <= _LONGEST_NAME_BYTES
-        if fits and text not in outside.BUILT_IN:
-            names.add(text)
-    return names | outside.BUILT_IN
+    names = names | outside.BUILT_IN
+    spare = MOST_NAMES - len(names - outside.ON_THE_CHIP)
+    new = (text for text in dict.fromkeys(texts) if text not in names)
+    fitting = (text for text in new if len(text.encode()) <= _LONGEST_NAME_BYTES)
+    return names.union(islice(fitting, max(spare, 0)))
 
 
 def _all_names(every: set[str]) -> Member:
