@@ -4,6 +4,7 @@ import ast
 import gc
 import threading
 from collections.abc import Callable, Iterator
+from functools import cache
 
 from vacgauge.errors import UserError
 
@@ -12,6 +13,9 @@ Trees = dict[str, ast.Module]
 Function = ast.FunctionDef | ast.AsyncFunctionDef
 
 _BLOCKS = ("body", "handlers", "orelse", "finalbody")
+_LEAVES = {ast.Name, ast.Constant, ast.alias, ast.Global, ast.Nonlocal}
+_PLAIN_FIELDS = {"arg", "attr", "ctx", "is_async", "level", "module", "name", "op", "ops"}
+_PLAIN_FIELDS |= {"conversion", "simple", "type_comment", "type_ignores"}
 _parsing = threading.RLock()
 
 
@@ -58,26 +62,39 @@ def rewrite(node: ast.AST, change: Callable[[ast.stmt], list[ast.stmt]]) -> None
 
 def substitute(node: ast.AST, change: Callable[[ast.AST], ast.AST]) -> None:
     """Put in each node's place what `change` makes of it, innermost first."""
-    for field in node._fields:
+    for field in _fields_with_nodes(type(node)):
         value = getattr(node, field, None)
-        if isinstance(value, list):
+        if type(value) is list:
             for at, item in enumerate(value):
-                if isinstance(item, ast.AST):
+                if item is not None:
                     substitute(item, change)
                     value[at] = change(item)
-        elif isinstance(value, ast.AST) and value._fields:
+        elif value is not None:
             substitute(value, change)
             setattr(node, field, change(value))
 
 
+def children(node: ast.AST) -> list[ast.AST]:
+    """Like `ast.iter_child_nodes`, but much faster, and without operators and contexts."""
+    found: list[ast.AST] = []
+    for field in _fields_with_nodes(type(node)):
+        value = getattr(node, field, None)
+        if type(value) is list:
+            found += filter(None, value)
+        elif value is not None:
+            found.append(value)
+    return found
+
+
 def nodes(root: ast.AST) -> list[ast.AST]:
-    """Like `ast.walk`, but three times as fast, and without the nodes that hold nothing."""
+    """The root and all below it."""
     found = [root]
     for node in found:
-        for field in node._fields:
-            value = getattr(node, field, None)
-            if isinstance(value, list):
-                found += [item for item in value if isinstance(item, ast.AST)]
-            elif isinstance(value, ast.AST) and value._fields:
-                found.append(value)
+        if type(node) not in _LEAVES:
+            found += children(node)
     return found
+
+
+@cache
+def _fields_with_nodes(kind: type[ast.AST]) -> tuple[str, ...]:
+    return () if kind in _LEAVES else tuple(f for f in kind._fields if f not in _PLAIN_FIELDS)

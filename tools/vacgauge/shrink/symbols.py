@@ -5,14 +5,15 @@ Such a symbol is the global's name, MARK, and its module. A local that an import
 
 import ast
 from collections import defaultdict
-from collections.abc import Iterator
 
 from vacgauge.program.imports import Import, bound_name, source_of
-from vacgauge.program.syntax import Function, Trees, fault, nodes, rewrite, substitute
+from vacgauge.program.syntax import Function, Trees, children, fault, nodes, rewrite, statements
 
 MARK = "\N{MIDDLE DOT}"  # Both compilers take it for a letter.
 
 _COMPREHENSIONS = (ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
+_SCOPES = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef, ast.Lambda)
+_BINDERS = {*_SCOPES, ast.Name, ast.Attribute, ast.ExceptHandler, ast.Import, ast.ImportFrom}
 _Scope = dict[str, str]
 
 
@@ -31,7 +32,7 @@ def is_global(name: str, module: str) -> bool:
 def mark_globals(trees: Trees) -> set[str]:
     """Returns the modules that are passed around as values, whose globals are thus attributes."""
     for module, tree in trees.items():
-        names = set(_bound_in(tree)) | _declared(tree)
+        names = set(_bound_by(_in_scope_of(tree))) | _declared(tree)
         scope = {name: symbol(name, module) for name in names if not name.startswith("__")}
         for statement in tree.body:
             _mark(statement, module, scope, scope)
@@ -75,11 +76,11 @@ def rename(root: ast.AST, new: dict[str, str]) -> None:
 
 
 def _name_bound_by(node: ast.AST) -> str:
-    if isinstance(node, ast.Name | ast.Attribute):
-        return "" if isinstance(node.ctx, ast.Load) else referred_to(node)
-    if isinstance(node, Function | ast.ClassDef | ast.ExceptHandler):
-        return node.name or ""
-    return bound_name(node) if isinstance(node, Import) else ""
+    if type(node) not in _BINDERS:
+        return ""
+    if isinstance(node, (ast.Name, ast.Attribute)):
+        return "" if type(node.ctx) is ast.Load else referred_to(node)
+    return bound_name(node) if isinstance(node, Import) else getattr(node, "name", "") or ""
 
 
 def _bind(node: ast.AST, name: str) -> None:
@@ -89,24 +90,26 @@ def _bind(node: ast.AST, name: str) -> None:
         node.name = name
 
 
-def _in_scope_of(owner: ast.AST) -> Iterator[ast.AST]:
+def _in_scope_of(owner: ast.AST) -> list[ast.AST]:
     """The nodes whose names belong to this module, class or function."""
-    for node in ast.iter_child_nodes(owner):
-        yield node
-        is_target = isinstance(owner, ast.comprehension) and node is owner.target
-        if not isinstance(node, Function | ast.ClassDef | ast.Lambda) and not is_target:
-            yield from _in_scope_of(node)
+    found = children(owner)
+    for node in found:
+        if isinstance(node, ast.comprehension):
+            found += [node.iter, *node.ifs]
+        elif not isinstance(node, _SCOPES):
+            found += children(node)
+    return found
 
 
-def _bound_in(owner: ast.AST) -> dict[str, ast.AST]:
-    found = list(_in_scope_of(owner))
-    targets = {node.target for node in found if isinstance(node, ast.comprehension)}
-    binders = (node for node in found if node not in targets and not hasattr(node, "attr"))
-    return {name: node for node in binders if (name := _name_bound_by(node))}
+def _bound_by(parts: list[ast.AST]) -> list[str]:
+    binders = (node for node in parts if not isinstance(node, ast.Attribute))
+    return [name for node in binders if (name := _name_bound_by(node))]
 
 
 def _declared(tree: ast.AST) -> set[str]:
-    return {name for node in nodes(tree) if isinstance(node, ast.Global) for name in node.names}
+    return {
+        name for node in statements(tree) if isinstance(node, ast.Global) for name in node.names
+    }
 
 
 def _mark(node: ast.AST, module: str, scope: _Scope, around: _Scope) -> None:
@@ -125,24 +128,27 @@ def _mark(node: ast.AST, module: str, scope: _Scope, around: _Scope) -> None:
         inner = inner_around = _function_scope(node, module, around)
         inside = [node.body] if isinstance(node, ast.Lambda) else [*node.body]
     elif isinstance(node, ast.ClassDef):
-        inner, inside = around | {name: name for name in _bound_in(node)}, [*node.body]
+        inner, inside = (
+            around | {name: name for name in _bound_by(_in_scope_of(node))},
+            [*node.body],
+        )
     elif isinstance(node, _COMPREHENSIONS):
         targets = (part for each in node.generators for part in nodes(each.target))
         inner = inner_around = scope | {n: n for part in targets if (n := _name_bound_by(part))}
         first = node.generators[0]
         _mark(first.iter, module, scope, around)
-        for part in [*ast.iter_child_nodes(node), *ast.iter_child_nodes(first)]:
+        for part in [*children(node), *children(first)]:
             if part not in (first, first.iter):
                 _mark(part, module, inner, inner_around)
         return
-    for child in ast.iter_child_nodes(node):
+    for child in children(node):
         _mark(child, module, *((inner, inner_around) if child in inside else (scope, around)))
 
 
 def _function_scope(function: "Function | ast.Lambda", module: str, around: _Scope) -> _Scope:
     own = list(_in_scope_of(function))
     imported = {bound_name(node) for node in own if isinstance(node, Import)}
-    scope = {name: name for name in _bound_in(function)}
+    scope = {name: name for name in _bound_by(own)}
     scope |= {name: symbol(name, f"{module}.{function.lineno}") for name in imported}
     scope |= {node.arg: node.arg for node in own if isinstance(node, ast.arg)}
     for node in own:
@@ -191,20 +197,15 @@ def _follow_modules(trees: Trees) -> set[str]:
     as_values = set()
     for module, tree in trees.items():
         followed = set()
-
-        def follow(node: ast.AST) -> ast.AST:
+        for node in nodes(tree):  # An attribute comes before the name that it is taken from.
             if isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name):
                 owner = modules.get(node.value.id)
                 if owner and not node.attr.startswith("__"):
                     if symbol(node.attr, owner) not in bound:
-                        raise fault(module, node, f"{owner} has no {node.attr}")  # noqa: B023
+                        raise fault(module, node, f"{owner} has no {node.attr}")
                     node.attr = symbol(node.attr, owner)
-                    followed.add(node.value)  # noqa: B023
-            return node
-
-        substitute(tree, follow)
-        for node in nodes(tree):
-            if isinstance(node, ast.Name) and node.id in modules and node not in followed:
+                    followed.add(node.value)
+            elif isinstance(node, ast.Name) and node.id in modules and node not in followed:
                 as_values.add(modules[node.id])
             elif isinstance(node, ast.Import) and bound_name(node) not in modules:
                 as_values.add(source_of(node))

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator
 
 from vacgauge.program.imports import Import, bound_name, source_of
-from vacgauge.program.syntax import Function, Trees, nodes, rewrite
+from vacgauge.program.syntax import Function, Trees, children, nodes, rewrite
 from vacgauge.shrink.symbols import MARK, plain, referred_to
 
 _PURE_CALLS = {"array", "bytearray", "bytes", "dict", "float", "len", "range", "set", "tuple"}
@@ -32,7 +32,7 @@ def is_pure(value: ast.AST) -> bool:
         return True
     if isinstance(value, ast.Call) and plain(referred_to(value.func)) not in _PURE_CALLS:
         return False
-    return not isinstance(value, ast.NamedExpr) and all(map(is_pure, ast.iter_child_nodes(value)))
+    return not isinstance(value, ast.NamedExpr) and all(map(is_pure, children(value)))
 
 
 class _Used:
@@ -73,7 +73,7 @@ class _Used:
             self.enter_module(source_of(node))
             self._use(node.names[0].name)
         inner = node if isinstance(node, Function | ast.ClassDef) else owner
-        for child in ast.iter_child_nodes(node):
+        for child in children(node):
             if isinstance(child, ast.stmt | ast.ExceptHandler):
                 self._consider(child, module, inner)
                 continue
