@@ -12,9 +12,9 @@ if False:  # types only
     from app.system import Hold
     from loader import Archive
 
-# The build reads these lists. Without PSRAM a module is forgotten as its import ends, unless it
-# is named here or imported at the top of one that is. One that defines an exception or has
-# variables stays too.
+# The build reads these three lists. Without PSRAM a module is forgotten as its import ends, unless
+# it is named here or imported at the top of one that is. One that defines an exception or has
+# variables stays too. The modules of an inner tuple are loaded as one.
 ALWAYS_LOADED = (
     ("loader",),
     ("app.memory",),
@@ -24,55 +24,55 @@ ALWAYS_LOADED = (
         "app.modbus.limits",
         "app.modbus.port",
         "app.services",
-        "app.switching.opening",
         "app.switching.contacts",
+        "app.switching.opening",
         "app.switching.relay",
-        "vacuum.relay",
         "app.system",
         "modbus_rtu.slave",
+        "vacuum.relay",
     ),
     ("app.web.server",),
     ("app.network.manager",),
 )
 STAYING_ONCE_LOADED = (
-    "app.boards.adc1",
-    "app.boards.ads1115",
-    "app.boards.dac",
-    "app.boards.expander",
-    "app.boards.i2c_bus",
-    "app.boards.inverted",
-    "app.boards.no_converter",
-    "app.boards.oled",
-    "app.boards.shared_timer",
-    "app.boards.st7789",
-    "app.measure.combined",
-    "app.modbus.classic",
-    "app.modbus.extended",
-    "app.modbus.sources",
-    "app.modbus.tcp",
-    "app.network.ethernet",
-    "app.network.tpg",
-    "app.panel.service",
-    "app.switching.analog",
-    "app.switching.enable",
-    "app.switching.healthy",
-    "modbus_rtu.extra_functions",
+    ("app.boards.adc1",),
+    ("app.boards.ads1115", "app.boards.i2c_bus"),
+    ("app.boards.dac",),
+    ("app.boards.expander",),
+    ("app.boards.inverted",),
+    ("app.boards.no_converter",),
+    ("app.boards.oled",),
+    ("app.boards.shared_timer",),
+    ("app.boards.st7789",),
+    ("app.measure.combined",),
+    ("app.modbus.classic",),
+    (
+        "app.modbus.extended",
+        "app.modbus.process_block",
+        "app.modbus.registers",
+        "app.modbus.sources",
+        "modbus_rtu.extra_functions",
+    ),
+    ("app.modbus.tcp",),
+    ("app.network.ethernet",),
+    ("app.network.tpg",),
+    ("app.panel.service", "app.panel.painter", "app.panel.screens"),
+    ("app.switching.analog",),
+    ("app.switching.enable",),
+    ("app.switching.healthy",),
 )
 # Functions of those modules that stay in flash between calls. No callback may reach one.
 RARELY_CALLED = (
-    "app.memory.prepare",
-    "app.memory.check_fits",
-    "app.startup._build",
-    "app.boards.expander.Expander.output",
+    "app.boards.ads1115.Converter.range_for",
     "app.events.Events.save",
-    "app.modbus.extended.ExtendedMap._do_chores",
+    "app.memory.check_fits",
+    "app.memory.prepare",
     "app.network.dns.answer",
     "app.network.ethernet._start",
     "app.network.manager.Wifi._join",
     "app.settings.store.Store.reset",
-    "app.switching.opening.open_contacts",
+    "app.startup._build",
     "app.supervisor.Supervisor.__init__",
-    "modbus_rtu.extra_functions.install",
 )
 
 _IN_ALL, _IN_ONE_PIECE = 1, 2

@@ -8,7 +8,7 @@ from vacgauge.source import ROOT
 
 _MEMORY = """
 ALWAYS_LOADED = (("loader",), ("app.memory",), ("app.startup",))
-STAYING_ONCE_LOADED = {staying!r}
+STAYING_ONCE_LOADED = ({staying!r},)
 RARELY_CALLED = {rare!r}
 def prepare(archive):
     archive.forgets = {forgets}

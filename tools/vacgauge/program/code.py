@@ -35,7 +35,7 @@ def files(sources: dict[str, bytes], scripts: list[bytes]) -> dict[str, bytes]:
 
 
 def _unshrunk(trees: Trees) -> list[Member]:
-    staying = plan_of(trees).staying(trees)
+    staying = plan_of(trees).remembered(trees)
     found = []
     for name, tree in {ALL_NAMES: ast.Module([], []), **trees}.items():
         if compiler.is_source(name):

@@ -18,11 +18,26 @@ _CONTAINERS = (ast.List, ast.Dict, ast.Set)
 @dataclass(frozen=True)
 class Plan:
     always_loaded: tuple[tuple[str, ...], ...]
-    staying_once_loaded: tuple[str, ...]
+    staying_once_loaded: tuple[tuple[str, ...], ...]
     rarely_called: tuple[str, ...]
 
     def staying(self, trees: Trees) -> set[str]:
-        return set(loaded_with(chain(*self.always_loaded, self.staying_once_loaded), trees))
+        return set(loaded_with(chain(*self.always_loaded, *self.staying_once_loaded), trees))
+
+    def always(self, trees: Trees) -> set[str]:
+        return set(loaded_with(chain(*self.always_loaded), trees))
+
+    def remembered(self, trees: Trees) -> set[str]:
+        """Those that the loader keeps.
+
+        Not a module of mere functions that a feature imports: a job may need it while that is off.
+        """
+        named = {*chain(*self.staying_once_loaded), *self.always(trees)}
+        return {name for name in self.staying(trees) if name in named or has_class(trees[name])}
+
+
+def has_class(tree: ast.Module) -> bool:
+    return any(isinstance(node, ast.ClassDef) for node in tree.body)
 
 
 def plan_of(trees: Trees) -> Plan:
@@ -33,7 +48,7 @@ def plan_of(trees: Trees) -> Plan:
         if isinstance(node, ast.Assign) and (name := ast.unparse(node.targets[0])) in lists:
             lists[name] = ast.literal_eval(node.value)
     always, once, rare = lists.values()
-    return Plan(always, (*once, *_one_copy_only(trees)), rare)
+    return Plan(always, (*once, *((name,) for name in _one_copy_only(trees))), rare)
 
 
 def exception_classes(trees: Trees) -> set[str]:

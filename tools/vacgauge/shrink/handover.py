@@ -9,6 +9,7 @@ from collections.abc import Container, Iterator
 
 from vacgauge.program.compiler import is_source
 from vacgauge.program.imports import Import, bound_name, loaded_with, source_of
+from vacgauge.program.staying import has_class
 from vacgauge.program.syntax import Function, Trees, nodes, parse, rewrite, statements
 from vacgauge.shrink import symbols
 from vacgauge.shrink.copies import Copier, Definition, definitions
@@ -20,15 +21,12 @@ _LASTING = (ast.Lambda, Function, ast.ClassDef, ast.Yield, ast.YieldFrom, ast.Ge
 
 def imports_of_classes(trees: Trees, staying: set[str]) -> set[str]:
     """The imports by which a module stays that objects may keep alive, whoever makes them."""
-
-    def has_class(module: str) -> bool:
-        return any(isinstance(node, ast.ClassDef) for node in trees[module].body)
-
     return {
         bound_name(node)
         for module in staying
         for node in trees[module].body
-        if isinstance(node, Import) and any(map(has_class, loaded_with([source_of(node)], trees)))
+        if isinstance(node, Import)
+        and any(has_class(trees[name]) for name in loaded_with([source_of(node)], trees))
     }
 
 

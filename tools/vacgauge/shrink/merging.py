@@ -30,9 +30,11 @@ def groups(trees: Trees, plan: Plan, apart: Container[str]) -> dict[str, list[st
         for module in reached((name for name in roots if name in trees), certain):
             loaders.setdefault(module, roots)
     always = set(loaders)
-    for entry in sorted(_entries(trees, staying) - always):
-        for module in set(reached([entry], certain)) - always:
-            loaders[module] = (*loaders.get(module, ()), entry)
+    listed = [[name for name in roots if name in trees] for roots in plan.staying_once_loaded]
+    others = sorted(_entries(trees, staying) - always - set(chain(*listed)))
+    for entries in [*listed, *([name] for name in others)]:
+        for module in set(reached(entries, certain)) - always:
+            loaders[module] = (*loaders.get(module, ()), entries[0])
     together = defaultdict(list)
     for module in loaded_with(chain(*plan.always_loaded, trees), trees):
         is_alone = module in apart or module not in staying

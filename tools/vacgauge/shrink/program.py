@@ -7,7 +7,6 @@ from itertools import chain, islice
 
 from vacgauge.program import compiler, mpy
 from vacgauge.program.archive import ALL_NAMES, LOADER, Member
-from vacgauge.program.imports import loaded_with
 from vacgauge.program.staying import exception_classes, plan_of
 from vacgauge.program.syntax import Trees, nodes
 from vacgauge.shrink import (
@@ -54,16 +53,17 @@ def shrunk(trees: Trees, stored: Iterable[str]) -> list[Member]:
     titles = names.titles(trees, [*outside.MODULES, "m"]) | {LOADER: LOADER}
 
     fixed_or_anchored = fixed | handover.imports_of_classes(trees, plan.staying(trees))
-    copier = Copier(trees, set(loaded_with(chain(*plan.always_loaded), trees)))
+    copier = Copier(trees, plan.always(trees))
     homes = rare.move_out(trees, plan.rarely_called, copier, keywords)
     unused.drop_unused(trees, [LOADER], as_values, fixed_or_anchored)
     apart = as_values | set(filter(compiler.is_source, trees))
     handover.hand_over(trees, plan.staying(trees), copier, apart, fixed)
     unused.drop_unused(trees, [LOADER], as_values, fixed_or_anchored)
 
-    staying = plan.staying(trees)
     grouped = merging.groups(trees, plan, apart)
-    always = set(loaded_with(chain(*plan.always_loaded), trees))
+    remembered = plan.remembered(trees)
+    staying = {name for name, members in grouped.items() if remembered.intersection(members)}
+    always = plan.always(trees)
     merging.share_globals(trees, grouped)
     code = _compiled(trees, set(trees))
     guests = {name: titles[home] for name, home in copier.homes.items()}
