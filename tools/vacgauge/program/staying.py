@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
+from vacgauge.program.compiler import is_source
 from vacgauge.program.imports import loaded_with
 from vacgauge.program.syntax import Trees, statements
 
@@ -66,12 +67,16 @@ def exception_classes(trees: Trees) -> set[str]:
 
 
 def _one_copy_only(trees: Trees) -> list[str]:
-    """A second copy of an exception would slip through `except`, and one of a variable be stale."""
+    """A second copy of an exception would slip through `except`, and one of a variable be stale.
+
+    The RAM that machine code is compiled into is never given back.
+    """
     exceptions = exception_classes(trees)
     return [
         name
         for name, tree in trees.items()
-        if _has_variables(tree)
+        if is_source(name)
+        or _has_variables(tree)
         or any(isinstance(node, ast.ClassDef) and node.name in exceptions for node in tree.body)
     ]
 
