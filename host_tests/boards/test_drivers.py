@@ -119,3 +119,19 @@ print(json.dumps(found))
         ["0x60 0000", "0fff", "0400", "0000"],
         ["0x58 020000", "0x58 0111", "02f0ff", "020040", "020000"],
     ]
+
+
+def test_an_expander_of_the_other_batch_is_found_and_then_kept_to():
+    assert run("""
+there = 0x21
+def write(address, buffer):
+    if address != there:
+        raise OSError(19)
+def read(address, buffer):
+    buffer[0] = 0xFF
+i2c.writeto, i2c.readfrom_into = write, read
+part = expander.Expander(bus, 0x39, 1, 0x18)
+found = [part.confirm(), part.confirm()]
+there = 0x39
+print(json.dumps(found + [part.confirm(), part.confirm()]))
+""") == [False, True, False, False]

@@ -1,5 +1,7 @@
 """Outputs that outlast a reset, and parts that fail, mostly on the MiniPLC."""
 
+from contextlib import suppress
+
 import pytest
 
 from host_tests.boards.cabinet import (
@@ -12,6 +14,7 @@ from host_tests.boards.cabinet import (
     wait_for_screen,
 )
 from vacgauge import image
+from vacgauge.errors import UserError
 
 OUTPUT_FAULT = 1 << 6
 SILENT = "The part that drives an output does not answer"
@@ -86,6 +89,19 @@ def test_a_display_that_goes_and_comes_back_is_no_fault(board):
     board.control("display ok")
     wait_for_screen(board, "1.00E-01")
     assert "Traceback" not in board.log()
+
+
+def test_the_first_key_held_for_ten_seconds_clears_the_password(board):
+    board.control("button 600")
+
+    def has_restarted():
+        with suppress(UserError):  # It takes no order while it restarts.
+            board.control("skip 1")
+        return board.state()["boots"] == 2
+
+    board.wait_until(has_restarted)
+    board.control("wait")
+    assert not board.saved_settings()["password"]
 
 
 def test_the_launcher_alone_releases_every_part_though_one_holds_the_bus(board, make_board):

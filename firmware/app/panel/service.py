@@ -5,6 +5,9 @@ import asyncio
 from micropython import const
 
 if False:  # types only
+    from collections.abc import Awaitable
+
+    from app.boards import oled, st7789
     from app.boards.parts import Hardware
     from app.events import Events
     from app.measure.meter import Meter
@@ -23,15 +26,18 @@ async def run(
     meter: "Meter",
     contacts: "Contacts",
 ) -> None:
+    def show(display: "oled.Display | st7789.Display") -> "Awaitable[None]":
+        from app.panel.painter import keep_up
+        from app.panel.screens import Screens
+
+        return keep_up(display, Screens(store, events, system, meter, contacts), system)
+
     display = hardware.display
     while display and not system.restart_wanted:
         try:
             # A display that is missing loads no more than this file.
             if await display.prepare():
-                from app.panel.painter import keep_up
-                from app.panel.screens import Screens
-
-                await keep_up(display, Screens(store, events, system, meter, contacts), system)
+                await show(display)
         except MemoryError:
             pass  # Another task has filled the heap for a moment.
         finally:
