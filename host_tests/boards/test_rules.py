@@ -1,8 +1,12 @@
 """Choosing a board, and wiring that is refused. No board runs here."""
 
+import json
+
 import pytest
+from typer.testing import CliRunner
 from vacgauge.firmware.app.boards import lookup, rules
 
+from vacgauge.cli import build_app
 from vacgauge.firmware import boards
 from vacgauge.firmware.errors import Refusal
 from vacgauge.firmware.settings import open_store
@@ -121,3 +125,14 @@ def test_a_factory_reset_keeps_wiring_whose_default_could_close_a_relay(store, o
     store.board_name = "vacgauge-1"
     store.reset(instead=rules.factory_settings(store))
     assert (store["pins.relay1"], store["pins.rx"], store["ch1.divider"]) == (after, 18, 4.3)
+
+
+def test_the_command_lists_the_boards_and_what_one_sets():
+    def run(*arguments):
+        return CliRunner().invoke(build_app("boards"), ["boards", *arguments])
+
+    listed = json.loads(run("--json").output)
+    assert [one["name"] for one in listed] == [board.name for board in boards.BOARDS]
+    assert (listed[3]["build"], listed[3]["image_offset"]) == ("ESP32_GENERIC_S3-SPIRAM_OCT", 0)
+    assert '"!pcf8574:0x38:4"  (Relay 6)' in run("homemaster-miniplc").output
+    assert "choose from diy, diy-wrover" in str(run("kincony").exception)

@@ -24,7 +24,7 @@ class Latch:
         self.bus = bus
         self.address = address
         self.message = bytearray(message)
-        self.failures = 0
+        self.failures = _FAILURES_TO_FAULT - 1  # It has yet to show that it is there.
 
     def send(self) -> bool:
         return self.bus.transfer(self.address, self.message)

@@ -14,10 +14,10 @@ if False:  # types only
 def choose(store: "Store", events: "Events") -> "tuple[dict[str, Any], bool]":
     """The wiring settings and True; or those of the chip's plain board and False."""
     chip = lookup.running_chip()
-    if store.unreadable:
-        _recall(store)
-    wiring = {key: store[key] for key in defaults()}
     try:
+        if store.unreadable:
+            _recall(store)
+        wiring = {key: store[key] for key in defaults()}
         if any(key in store.kept and key.startswith(("board", "pins.")) for key in wiring):
             raise Refusal("The board or one of its pins needs newer firmware")
         rules.judge(wiring, chip)
@@ -35,15 +35,14 @@ def defaults() -> "dict[str, Any]":
 
 def _recall(store: "Store") -> None:
     """The defaults are the pins of another board, on which they could close a relay."""
-    wiring = defaults()
-    for key, value in outputs_file.last_wiring().items():
-        if key in wiring:
-            wiring[key] = value
+    from app.settings.values import accept
+
+    last = outputs_file.last_wiring()
+    if not last:
+        return
+    wiring = {key: accept(key, last.get(key, value), True) for key, value in defaults().items()}
     if wiring["board"] != store["board"]:
-        try:
-            settings = lookup.settings_of(wiring["board"])
-        except KeyError:
-            return  # a board of a newer release
+        settings = lookup.settings_of(wiring["board"])
         for key in rules.DIVIDERS:
             wiring[key] = settings[key]
     store.held.update(wiring)

@@ -20,7 +20,8 @@ def command(
         return
     for board in boards:
         chip = chip_of(board)
-        print(f"{board.name:<20}{board.label}. {board.summary}.")
+        print(f"{board.name:<20}{board.label}")
+        print(f"{'':<20}{board.summary}")
         print(f"{'':<20}{chip.label}, with MicroPython's build {chip.builds[0]}")
     if name:
         print()
