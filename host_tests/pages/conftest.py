@@ -1,17 +1,21 @@
 """One Chromium and one board for all these tests. Each test finds the board as it was installed."""
 
+from collections import defaultdict
+
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from host_tests.pages.support import TIMEOUT_MS, Controller, sign_in_quietly
 from host_tests.support.programs import require
 
+VIEWPORT = {"width": 360, "height": 740}
 # The browser talks to the virtual board and to nothing else.
 ARGUMENTS = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-gpu",
     "--disable-sync",
+    "--disable-software-rasterizer",
     "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
@@ -40,24 +44,37 @@ def board(shared_controller):
     return shared_controller
 
 
+@pytest.fixture(scope="package")
+def spare_pages():
+    """Pages that tests have finished with, by board. A new one would cost a second of CPU."""
+    return defaultdict(list)
+
+
 @pytest.fixture
-def new_phone(browser):
+def new_phone(browser, spare_pages):
     """Opens browsers 360 px wide, each with its own cookies. A script's error fails the test."""
-    contexts, errors = [], []
+    phones, errors = [], []
 
     def open_one(board):
-        contexts.append(
-            browser.new_context(
-                base_url=board.url, viewport={"width": 360, "height": 740}, timezone_id="UTC"
-            )
-        )
-        contexts[-1].set_default_timeout(TIMEOUT_MS)
-        contexts[-1].on("weberror", lambda error: errors.append(error.error))
-        return contexts[-1].new_page()
+        if spare_pages[board.url]:
+            page = spare_pages[board.url].pop()
+        else:
+            page = browser.new_page(base_url=board.url, viewport=VIEWPORT, timezone_id="UTC")
+            page.set_default_timeout(TIMEOUT_MS)
+        page.on("pageerror", note)
+        phones.append((board.url, page))
+        return page
+
+    def note(error):
+        errors.append(error)
 
     yield open_one
-    for context in contexts:
-        context.close()
+    for url, page in phones:
+        page.remove_listener("pageerror", note)
+        page.unroute_all(behavior="ignoreErrors")
+        page.goto("about:blank")
+        page.context.clear_cookies()
+        spare_pages[url].append(page)
     assert errors == []
 
 

@@ -9,7 +9,7 @@ from host_tests.support.board import PASSWORD, Board
 from host_tests.web.support import client
 
 TIMEOUT_MS = 30_000
-ODD_NAME = '<b>Lab\'s</b>  "😀"'
+ODD_NAME = '<b>Lab\'s  "😀"'
 ONE_MBAR = 5.5  # volts from the default head
 
 
@@ -20,6 +20,7 @@ class Controller(Board):
         """Undo what the last test did, as cheaply as may be."""
         self.installed = self.installed or self.get("/api/config")
         for channel in (1, 2):
+            self.control(f"divider {channel} {self.installed[f'ch{channel}.divider']}")
             self.control(f"volts {channel} {ONE_MBAR}")
         config = self.get("/api/config")
         changes = {key: value for key, value in self.installed.items() if config[key] != value}

@@ -8,19 +8,18 @@ from host_tests.pages.support import answer, field, press, says, sign_in_quietly
 from vacgauge import image
 
 
-def test_two_piranis_see_few_fields_and_cost_few_requests(visitor):
-    replies = []
-    visitor.on("response", lambda reply: replies.append(reply))
+def test_two_piranis_see_few_fields_and_cost_few_requests(visitor, board):
     visitor.goto("/")
     expect(visitor.locator("#trend .curve.ch2")).to_have_attribute("d", re.compile("^M"))
     labels = ["Gauge", "Relay mode", "High limit, mbar", "Low limit, mbar"]
     expect(visitor.locator("main label:visible")).to_have_text(["Pressure unit", *labels, *labels])
     expect(visitor.locator("#combined")).to_be_hidden()
     expect(visitor.locator("#relays")).to_be_hidden()
-    files = [reply for reply in replies if "/api/" not in reply.url]
+    asked = visitor.evaluate("performance.getEntries().map(({ name }) => name)")
+    files = [url for url in asked if url.startswith(board.url) and "/api/" not in url]
     assert len(files) == 5
-    assert sum(int(file.headers["content-length"]) for file in files) < 36_000
-    assert not [reply for reply in replies if "history" in reply.url]
+    assert sum(int(visitor.request.get(url).headers["content-length"]) for url in files) < 36_000
+    assert not [url for url in asked if "history" in url]
 
 
 def test_a_cold_cathode_is_guarded_combined_and_given_a_relay(phone, board):
@@ -101,6 +100,8 @@ def test_the_interpolation_that_was_taken_is_told_and_can_be_chosen(phone):
 
 
 def test_the_divider_is_set_from_a_meter(phone, board):
+    board.control("divider 1 4.386")
+    board.control("volts 1 5.61")
     phone.goto("/")
     channel = phone.locator("#channel1")
     unfold(channel, "Divider from a meter")

@@ -26,14 +26,14 @@ def test_a_try_gives_its_result_even_after_a_reload(page, board):
     page.goto("/wifi")
     field(page, "wifi.password").fill("a wrong key")
     press(page, "Scan")
-    page.get_by_role("button", name="<b>Lab's</b>").click()
+    page.get_by_role("button", name="<b>Lab's").click()
     with page.expect_response(lambda reply: reply.request.method == "PUT"):
         press(page, "Try & Save")
     page.reload()
     expect(page.locator("#last-try")).to_contain_text("not saved: the password was not accepted")
 
     press(page, "Scan")
-    page.get_by_role("button", name="<b>Lab's</b>").click()
+    page.get_by_role("button", name="<b>Lab's").click()
     field(page, "wifi.password").fill(KEY)
     press(page, "Try & Save")
     expect(page.locator("#last-try")).to_contain_text("worked and was saved")
@@ -52,6 +52,7 @@ def test_a_long_key_that_is_not_hex_is_refused_at_its_field(page):
 def test_a_static_address_is_saved_only_once_it_has_been_reached(page, board):
     join(board)
     page.goto("/wifi")
+    field(page, "wifi.ssid").wait_for()
     page.get_by_label("Address", exact=True).select_option("static")
     field(page, "wifi.ip").fill(" 192.168.1.77 ")
     field(page, "wifi.gateway").fill("192.168.1.1")
@@ -99,11 +100,11 @@ def test_a_new_hostname_is_offered_its_restart(page, board):
 def test_ethernet_is_shown_only_on_a_board_that_has_it(visitor, new_phone, make_board):
     visitor.goto("/wifi")
     field(visitor, "wifi.hostname").wait_for()
-    expect(visitor.locator("#ethernet")).to_be_hidden()
+    expect(visitor.locator("#wired")).to_be_hidden()
 
     wired = make_board({"board": "kincony-co16", "display": "none"}, board="kincony-co16")
     page = new_phone(wired)
     page.goto("/wifi")
-    expect(page.locator("#ethernet")).to_contain_text("192.168.2.50")
+    expect(page.locator("#wired")).to_contain_text("192.168.2.50")
     wired.control("ethernet off")
-    expect(page.locator("#ethernet")).to_contain_text("No link")
+    expect(page.locator("#wired")).to_contain_text("No link")

@@ -21,7 +21,7 @@ def test_a_page_does_not_sign_itself_in_again(visitor, board):
     expect(account).to_have_text("Sign out")
 
     # The open page polls all through the hour, which must not count as use.
-    for _ in range(2):
+    for _ in range(3):
         let_pass(board, 1900)
         visitor.wait_for_event("response")
     expect(account).to_have_text("Sign in")
@@ -48,10 +48,11 @@ def test_a_guess_never_becomes_the_password_after_the_button_cleared_it(visitor,
     visitor.goto("/wifi")
     press(visitor, "Sign in")
     visitor.get_by_role("dialog").get_by_label("Password").fill("a guess")
-    board.control("button 12")
+    board.control("button 1000")
     board.wait_until(
         lambda: board.control("skip 2") and board.saved_settings().get("password") in ("", None)
     )
+    board.control("button 0")
     choosing = visitor.get_by_role("dialog", name="Choose the device's password")
     expect(choosing.get_by_label("Password", exact=True)).to_have_value("")
     assert not board.saved_settings().get("password")

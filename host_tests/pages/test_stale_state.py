@@ -55,6 +55,7 @@ def test_a_field_that_is_being_edited_keeps_its_text_and_tells_of_the_change(vis
 
 
 def test_the_bus_panel_follows_the_slave_id_and_its_findings_age(visitor, board):
+    board.control("power-cycle")
     visitor.goto("/system")
     panel = visitor.locator("#bus")
     board.serial().write(READ_FROM_ID_17)

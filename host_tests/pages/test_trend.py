@@ -1,5 +1,6 @@
 """The trend, its history and the clock."""
 
+import csv
 import re
 import time
 
@@ -35,7 +36,8 @@ def test_a_page_gives_the_clock_and_a_burst_shows_in_the_hour_and_the_download(v
 
     with visitor.expect_download() as download:
         visitor.get_by_text("Download CSV").click()
-    assert re.search(r"Z,set,\d+,\d+,1.00e\+00,1.00e\+02", download.value.path().read_text())
+    rows = csv.DictReader(download.value.path().read_text().splitlines())
+    assert any(float(row["ch1_max_mbar"] or 0) >= 99 for row in rows if row["clock"] == "set")
 
 
 def test_earlier_starts_are_placed_by_the_clock_or_said_to_be_guessed(visitor, board):

@@ -9,7 +9,7 @@ from host_tests.update.sources import at_start, quick, variant
 
 
 def failing(version):
-    return variant(version, at_start("raise ValueError('<b>no</b>')"))
+    return variant(version, at_start("raise ValueError('<no> good')"))
 
 
 @pytest.fixture(scope="module")
@@ -29,7 +29,7 @@ def test_going_back_to_a_version_that_fails_says_so_at_once(phone, board):
     phone.goto("/update")
     press(phone, "Go back to previous")
     answer(phone, "Go back", "relays release")
-    says(phone, "Version 0.9.0 was rolled back: it raised ValueError('<b>no</b>'")
+    says(phone, "Version 0.9.0 was rolled back: it raised ValueError('<no> good'")
 
 
 def test_a_rollback_is_the_result_of_its_own_update_and_of_no_later_one(visitor, new_phone, board):
@@ -66,7 +66,7 @@ def test_a_power_cut_during_an_upload_is_told_and_logged(phone, board):
 
 def test_leaving_during_an_upload_brings_a_warning_and_a_note_on_the_next_page(phone):
     warnings = []
-    phone.on("dialog", lambda dialog: warnings.append(dialog.type) or dialog.accept())
+    phone.once("dialog", lambda dialog: warnings.append(dialog.type) or dialog.accept())
     phone.goto("/update")
     with held(phone, "POST", "/api/update/check") as request:
         install(phone, b"x")

@@ -60,6 +60,7 @@ def test_limits_are_typed_and_shown_in_the_users_unit(phone, board):
     phone.get_by_label("Pressure unit").select_option("mTorr")
     channel.get_by_label("Low limit, mTorr").fill(" 100 ")
     channel.get_by_label("High limit, mTorr").fill("1,234e0 torr")
+    unfold(channel, "More")
     field(phone, "ch1.name").fill(f"  {ODD_NAME} ")
     press(channel, "Save")
     expect(channel).to_contain_text("at or below 100 mTorr, and opens at or above 1200 mTorr")

@@ -94,7 +94,8 @@ export function consequencesOf(changes) {
     const [, number, name] = key.match(/^ch(\d)\.(.+)/) ?? [];
     // "On" is an order, which counts even if the setting says so already.
     if (value === config.value[key] && value !== "on") continue;
-    if (name === "gauge" && value !== link.status?.channels[number - 1].doubt) found.push(...consequencesOfCurve(number, value));
+    if (name === "gauge" && value !== link.status?.channels[number - 1].doubt)
+      found.push(...consequencesOfCurve(number, value));
     if (name === "enable") found.push(...consequencesOfEnable(number, value));
     if (key === "board") found.push(...consequencesOfBoard(changes));
   }

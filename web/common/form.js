@@ -19,6 +19,7 @@ export class Form {
   constructor(element, actions) {
     this.element = element;
     this.inputs = element.elements;
+    this.#setBusy(false);
     element.addEventListener("submit", ({ submitter }) => {
       const action = actions[submitter?.value] ?? Object.values(actions)[0];
       this.run(() => action(submitter?.value));

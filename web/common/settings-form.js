@@ -9,6 +9,7 @@ import { NumberField, PressureField } from "./number-field.js";
 import { change } from "./session.js";
 import { config, device } from "./settings.js";
 
+const LABELS_ON_A_FOLD = 3;
 const FIELDS = {
   flag: FlagField,
   choice: ChoiceField,
@@ -35,6 +36,14 @@ function byGroup(fields) {
 
 const grid = (fields) => make("div", { class: "fields" }, ...fields.map(({ element }) => element));
 
+// Without a title, it names its first few fields.
+function fold(title, fields) {
+  const labels = fields.slice(0, LABELS_ON_A_FOLD).map(({ setting }) => setting.label);
+  const preview = labels.join(", ") + (fields.length > labels.length ? ", …" : "");
+  const summary = title ? [title] : ["More ", make("small", {}, preview)];
+  return make("details", {}, make("summary", {}, ...summary), grid(fields));
+}
+
 export class SettingsForm extends Form {
   fields = new Map();
   onRedraw = () => {};
@@ -54,16 +63,14 @@ export class SettingsForm extends Form {
     const fields = settings.map(fieldFor);
     const plain = byGroup(fields.filter(({ setting }) => !setting.advanced));
     const folded = byGroup(fields.filter(({ setting }) => setting.advanced));
-    const addFold = (name, title) => {
-      box.append(make("details", {}, make("summary", {}, title), grid(folded.get(name))));
-    };
     if (!headings && plain.size) box.append(grid([...plain.values()].flat()));
-    for (const [name, members] of plain) {
-      if (headings) box.append(make("h2", {}, name), grid(members));
-      if (folded.has(name)) addFold(name, `${name}: more`);
-    }
-    for (const name of folded.keys()) {
-      if (!plain.has(name)) addFold(name, name);
+    // In the schema's order, except that a form never begins with a fold.
+    const groups = [...byGroup(fields).keys()];
+    const firstPlain = groups.findIndex((name) => plain.has(name));
+    groups.push(...groups.splice(0, Math.max(firstPlain, 0)));
+    for (const name of groups) {
+      if (headings && plain.has(name)) box.append(make("h2", {}, name), grid(plain.get(name)));
+      if (folded.has(name)) box.append(fold(plain.has(name) ? "" : name, folded.get(name)));
     }
     for (const field of fields) {
       this.fields.set(field.key, field);
@@ -106,8 +113,8 @@ export class SettingsForm extends Form {
       field.redraw();
       field.element.hidden = !field.blamed && !this.#inUse(field);
     }
-    for (const fold of $$("details", this.element)) {
-      fold.hidden = $$(".field", fold).every((element) => element.hidden);
+    for (const details of $$("details", this.element)) {
+      details.hidden = $$(".field", details).every((element) => element.hidden);
     }
     this.discard.hidden = !this.edited.length;
     this.onRedraw();

@@ -3,7 +3,7 @@
 import { $, fill, fromTemplate } from "../common/dom.js";
 import { Failure } from "../common/request.js";
 import { SettingsForm } from "../common/settings-form.js";
-import { optionOf } from "../common/settings.js";
+import { config, optionOf } from "../common/settings.js";
 import { channelName } from "../common/words.js";
 import { setUpCalibration, setUpDivider } from "./calibration.js";
 import { ruleText } from "./rule.js";
@@ -15,6 +15,7 @@ const OF_THE_CURVE = ["gauge", "full_scale", "divider", "gas_factor"];
 const OPEN_LEAD =
   "On a manometer that starts at 0 V, an open lead reads as vacuum and can close " +
   "the relay. Fit the pull-up that the manual's wiring page shows.";
+const NO_ENABLE = "No output switches this head yet. Choose one on the System page, under Outputs.";
 
 function setUpSettings(parts, number, settings) {
   const key = (name) => `ch${number}.${name}`;
@@ -25,11 +26,19 @@ function setUpSettings(parts, number, settings) {
   );
   const field = (name) => form.fields.get(key(name));
   const head = () => optionOf(key("gauge"), form.chosen(key("gauge")));
+  // The schema lists the heads as Modbus numbers them. "None" and the table stay in front.
+  const byMaker = ({ kind, label }) => (kind ? label : "");
+  field("gauge").all.sort((a, b) => byMaker(a).localeCompare(byMaker(b), "en", { numeric: true }));
   field("full_scale").applies = () => Boolean(head().needs_full_scale);
   field("trust_under_range").applies = () => head().kind === "cold-cathode";
   field("gas_factor").applies = () =>
     head().kind !== "manometer" || field("gas_factor").stored !== 1;
+  field("relay").element.classList.add("whole"); // so that the limits stand side by side
+  field("relay").element.parentNode.after(parts.rule);
   form.onRedraw = () => {
+    const isUnwired =
+      form.chosen(key("enable")) !== "always" && config.value[`pins.enable${number}`] == null;
+    fill(field("enable").hint, isUnwired ? NO_ENABLE : "");
     fill(parts.name, channelName(number));
     fill(field("gauge").hint, head().kind === "manometer" ? OPEN_LEAD : "");
     fill(parts.rule, ruleText(`ch${number}`, key("relay")));

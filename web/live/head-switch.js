@@ -17,7 +17,7 @@ function whyOff(number, why) {
       : `It is held off by ${guard}.`,
     "over range": "It went over range and was switched off.",
     "no strike": "It is on, but gives no reading.",
- restart: "It stays off after a restart, until it is switched on again.",
+    restart: "It stays off after a restart, until it is switched on again.",
   }[why];
 }
 

@@ -60,7 +60,8 @@ export class History {
     for (const { rows, startedAt } of placed(this.#runs, status)) {
       rows.forEach((row, i) => {
         const end = startedAt + Number(row.uptime_s);
-        const begin = startedAt + Number(rows[i - 1]?.uptime_s ?? Math.max(0, row.uptime_s - this.rowS));
+        const begin =
+          startedAt + Number(rows[i - 1]?.uptime_s ?? Math.max(0, row.uptime_s - this.rowS));
         const extremes = [row[`ch${number}_min_mbar`], row[`ch${number}_max_mbar`]].map(Number);
         if (end > from) points.push([Math.max(begin, from), ...extremes], [end, ...extremes]);
       });

@@ -38,14 +38,14 @@ export function addReadout(number) {
   const parts = fromTemplate($("#readout"), `readout${number}`, $("#readouts"));
   parts.card.classList.add(`ch${number}`);
   const showHead = setUpHeadSwitch(parts, number);
-  return ({ channels, unit }) => {
+  return ({ channels, outputs, unit }) => {
     const channel = channels[number - 1];
     const gauge = channel.gauge === "none" ? null : optionOf(`ch${number}.gauge`, channel.gauge);
     fill(parts.name, channelName(number));
     fill(parts.gauge, gauge?.label ?? "");
     showPressure(parts, channel, unit);
     fill(parts.volts, channel.volts == null ? "–" : `${channel.volts.toFixed(3)} V`);
-    fill(parts.relay, lamp(channel.relay));
+    fill(parts.relay, `relay${number}` in outputs ? lamp(channel.relay) : "No output");
     showLimit(parts.lowName, parts.low, "Low", channel.low, unit);
     showLimit(parts.highName, parts.high, "High", channel.high, unit);
     showHead(channel);

@@ -90,5 +90,11 @@ export function watchTrend(channelCount) {
     if (span.path) histories.set(span, new History(span.path, span.rowS, () => shown === span));
   }
   show(shown);
-  onStatus(drawTrend);
+  // The trend has a point a second, and drawing it more often would only drain a phone.
+  let drawn;
+  onStatus((status) => {
+    const stamp = String([status.uptime_s, status.revision]);
+    if (stamp !== drawn) drawTrend(status);
+    drawn = stamp;
+  });
 }

@@ -55,8 +55,8 @@ function trialReport({ trying, confirm, tried }) {
 }
 
 function showEthernet(ethernet) {
-  chip($("#ethernet .chip"), ...(ETHERNET[ethernet?.state] ?? ["", "Off"]));
-  facts($("#ethernet dl"), ethernet ? { Address: ethernet.address ?? "–" } : {});
+  chip($("#wired .chip"), ...(ETHERNET[ethernet?.state] ?? ["", "Off"]));
+  facts($("#wired dl"), ethernet ? { Address: ethernet.address ?? "–" } : {});
 }
 
 radio.onValue((state) => {

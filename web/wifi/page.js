@@ -129,13 +129,13 @@ function setUpScan(joinForm) {
 
 // Out of sight on a board that has none.
 function setUpEthernet(settings) {
-  const form = new SettingsForm($("#ethernet"));
+  const form = new SettingsForm($("#wired"));
   form.onRedraw = () => {
     form.element.hidden = form.fields.get("ethernet").element.hidden;
   };
   form.add(
     settings.map((each) => ({ ...each, advanced: false })),
-    $("#ethernet .settings"),
+    $("#wired .settings"),
   );
 }
 
