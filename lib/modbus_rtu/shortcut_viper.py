@@ -42,7 +42,8 @@ def _address(data: ptr8) -> uint:
 def _ask_map(slave, function, start, count) -> bool:  # type: ignore[no-untyped-def]
     # Whatever does not simply succeed is asked again by `receive_plainly`, which can refuse.
     try:
-        if slave.handlers.get(function) is read_registers:
+        handlers = slave.handlers
+        if function in handlers and handlers[function] is read_registers:
             return bool(not slave.registers.read(start, count, slave.frame, 3))
     except Exception:
         pass

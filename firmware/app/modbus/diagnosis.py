@@ -31,8 +31,8 @@ def report(port: "Port") -> "dict[str, Any]":
     if refused:
         refused["age_s"] = now_s - port.moved_s[-1]
     result["doubtful"] = None
-    if port.extended and port.extended.split_read[1]:
-        start, count, when_s = port.extended.split_read
+    if port.extended and port.extended.parts.split_read[1]:
+        start, count, when_s = port.extended.parts.split_read
         result["doubtful"] = facts = judge.split_read(start, count)
         facts.update({"start": start, "count": count, "age_s": now_s - when_s})
     return result

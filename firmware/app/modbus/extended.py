@@ -1,7 +1,6 @@
 """Serves the registers that `registers` declares. Reading a measured value allocates nothing."""
 
 import asyncio
-from array import array
 from struct import pack_into
 
 from app import memory
@@ -20,8 +19,6 @@ if False:  # types only
     from modbus_rtu.functions import Frame
 
 UNSET = b"\x7f\xc0\0\0"  # what an unset value reads as, and what unsets it
-# A bit for each register of the process block that is the second half of a float.
-_SECOND_HALVES = 0b10101010101010100000001010
 
 
 def _row_at(address: int) -> int:
@@ -38,20 +35,10 @@ def _row_at(address: int) -> int:
 class ExtendedMap:
     def __init__(self, parts: "Sources") -> None:
         self.parts, self._store = parts, parts.store
-        self.process = ProcessBlock(parts)
-        # The last read that began or ended inside a float: start, count and uptime.
-        self.split_read = array("I", bytes(12))
+        # For callbacks only: none interrupts another, so a reply holds one instant.
+        self.read = ProcessBlock(parts, self._read_rows).read
         self._value = bytearray(4)
         self._chores = asyncio.Event()
-
-    def read(self, start: int, count: int, out: "Frame", at: int) -> int:
-        """For callbacks only: none interrupts another, so the reply holds one instant."""
-        start -= layout.PROCESS
-        if start < 0 or start + count > layout.PROCESS_END - layout.PROCESS:
-            return self._read_rows(start + layout.PROCESS, count, out, at)
-        if (_SECOND_HALVES >> start) & (1 | 1 << min(count, 29)):
-            self._note_split(start + layout.PROCESS, count)
-        return self.process.read(start, start + count, out, at)
 
     def _read_rows(self, start: int, count: int, out: "Frame", at: int) -> int:
         value, stop = self._value, start + count
@@ -62,7 +49,7 @@ class ExtendedMap:
         if not KINDS[row]:
             return ILLEGAL_ADDRESS
         if _splits_float(first, start) or _splits_float(row, stop):
-            self._note_split(start, count)
+            self.parts.note_split(start, count)
         row = first
         for address in range(start, stop):
             if address == STARTS[row + 1]:
@@ -71,7 +58,7 @@ class ExtendedMap:
             if KINDS[row] >= layout.UINT32:
                 if address == start or not word & 1:
                     self._put(row, word >> 1, value)
-                byte = 2 * (word & 1) ^ self.process.order
+                byte = 2 * (word & 1) ^ self.parts.order
             else:
                 self._put(row, word, value)
                 byte = 0
@@ -79,10 +66,6 @@ class ExtendedMap:
             out[at + 1] = value[byte ^ 1]
             at += 2
         return 0
-
-    def _note_split(self, start: int, count: int) -> None:
-        split = self.split_read
-        split[0], split[1], split[2] = start, count, self.parts.system.uptime_s
 
     def _put(self, row: int, index: int, out: bytearray) -> None:
         """Put the row's value, or its element `index`, at the head of `out`, big-endian."""
@@ -123,7 +106,7 @@ class ExtendedMap:
         for row in range(first, past):
             sent = data[2 * (STARTS[row] - start) : 2 * (STARTS[row + 1] - start)]
             if KINDS[row] >= layout.UINT32:
-                sent = bytes(sent[byte ^ self.process.order] for byte in range(4))
+                sent = bytes(sent[byte ^ self.parts.order] for byte in range(4))
             if self._is_news(row, sent):
                 differing.append((row, sent))
         try:

@@ -24,7 +24,7 @@ class Judge:
 
     def __init__(self, extended: "ExtendedMap | None") -> None:
         self._extended = extended
-        self._order = extended.process.order if extended else 0
+        self._order = extended.parts.order if extended else 0
         self.order = _name_of(self._order)
 
     def refusal(

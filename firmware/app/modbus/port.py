@@ -5,12 +5,12 @@ ask for `_advance` to be scheduled.
 """
 
 import asyncio
+from gc import threshold
 from sys import print_exception
 from time import sleep_ms, sleep_us, ticks_add, ticks_diff, ticks_us
 
 from micropython import const, schedule
 
-from app.memory import pause_collecting, resume_collecting
 from modbus_rtu.slave import GARBLED, OCCUPIED, REQUESTS
 
 if False:  # types only
@@ -57,6 +57,7 @@ class Port:
         self._step, self._end = self._advance, self._finish  # bound once, since binding allocates
         self._wake = asyncio.ThreadSafeFlag()
         self._configure: Any = None  # set only while a change of the line waits
+        self._threshold: Any = threshold()  # as `app.memory` has set it
         self._busy = _HELD
         self._stale = self._echoing = False
         self._unread: object = 0
@@ -238,7 +239,7 @@ class Port:
         lead_ms = length * self._char_us // 1000 - _FLUSH_MS
         self._timer.init(mode=_ONE_SHOT, period=lead_ms if lead_ms > 0 else 1, callback=self._end)
         self._busy = length
-        pause_collecting()  # A routine collection now would keep that timer waiting.
+        threshold(-1)  # A routine collection now would keep that timer waiting.
         self._drive(1)
         self._started = ticks_us()
         self.uart.write(self._frame, length)
@@ -249,19 +250,21 @@ class Port:
     def _finish(self, timer: object = None) -> None:
         """Lower DE as the reply ends. Called by the timer, it also goes on to what is due next."""
         # Like `_send`, small enough for the stack: taking from the heap could start a collection.
+        more = self._state[OCCUPIED] or self._configure  # Not after a plain read.
         if self._busy & _SENDING:
-            late = self.uart.txdone()
+            on_time = more and not self.uart.txdone()
             try:
                 self.uart.flush()
             except OSError:
                 pass  # It has waited twice as long as any reply takes.
             self._drive(0)
             self._busy &= _HELD
-            resume_collecting()
-            self._heard = ticks_us()
-            if not late:
-                self._echoing = self.uart.any() > 2  # more than stray bytes
-        if timer and (self._state[OCCUPIED] or self._configure):
+            threshold(self._threshold)
+            if more:
+                self._heard = ticks_us()
+                if on_time:
+                    self._echoing = self.uart.any() > 2  # more than stray bytes
+        if more and timer:
             self._advance()
 
     def _hears_itself(self, length: int) -> bool:

@@ -1,69 +1,71 @@
 """The extended map's first 32 registers, which a PLC polls all the time.
 
-They are laid out here by hand, since a walk through `registers` costs several times as much. Only
-the parts that a request asks for are worked out, and nothing is allocated. No method has more than
-eleven words of variables and stack, or each call would take its frame from the heap.
+They are laid out by hand, since a walk through `registers` costs several times as much. They are
+worked out when they are read, and nothing is allocated.
 """
 
 from struct import pack_into
 
-from modbus_rtu import copy
+from app.modbus.layout import PROCESS, PROCESS_END
 
 try:
-    from app.modbus.forms_viper import reorder, write_scales, write_volts
+    from app.modbus.forms_viper import deliver, write_scales, write_states, write_volts
 except (ImportError, SyntaxError, ValueError):
-    from app.modbus.forms_plain import reorder, write_scales, write_volts  # type: ignore[assignment]
+    from app.modbus.forms_plain import (  # type: ignore[assignment]
+        deliver,
+        write_scales,
+        write_states,
+        write_volts,
+    )
 
 if False:  # types only
-    from app.events import Events
-    from app.measure.channel import Channel
+    from collections.abc import Callable
+
     from app.modbus.sources import Sources
     from modbus_rtu.functions import Frame
 
 NAN = float("nan")
-# An order's position here is what the index of each byte of a 32-bit value is XORed with.
-ORDERS = ("ABCD", "BADC", "CDAB", "DCBA")
+_ORDERS = ("ABCD", "BADC", "CDAB", "DCBA")  # by `Sources.order`
+# A bit for each register that is the second half of a float.
+_SECOND_HALVES = 0b10101010101010100000001010
 
 
 class ProcessBlock:
-    def __init__(self, parts: "Sources") -> None:
-        self._store, self._events = parts.store, parts.events
-        self._meter, self._contacts = parts.meter, parts.contacts
-        self._first, self._second = parts.meter.channels
-        self._block, self._reordered = bytearray(64), bytearray(64)
+    def __init__(
+        self, parts: "Sources", elsewhere: "Callable[[int, int, Frame, int], int]"
+    ) -> None:
+        self._parts, self._elsewhere = parts, elsewhere
+        self._first, self._second = first, second = parts.meter.channels
+        # Bound once, since looking a method up costs as much as calling it.
+        self._write_first, self._write_second = first.write, second.write
+        self._first_signal, self._second_signal = first.microvolts, second.microvolts
+        self._block = bytearray(65)  # the registers in the order ABCD, and then `parts.order`
         self._follow_settings(None)
         parts.store.watch(self._follow_settings)
 
-    def read(self, first: int, stop: int, out: "Frame", at: int) -> int:
-        """Put the registers from `first` up to `stop`, counted from 0, at out[at:]."""
-        if first < 4:
-            pack_into("8s", self._block, 0, self._meter.packed)
-        if stop > 4 and first < 10:
-            self._write_states(self._block, self._events)
-        if stop > 18:
-            self._write_forms(self._block, 0, self._first)
-            self._write_forms(self._block, 1, self._second)
-        if self.order:
-            reorder(self._reordered, self._block, self.order)
-        stop = 2 * (stop - first)
-        copy(out, at, self._reordered if self.order else self._block, 2 * first, stop)
+    def read(self, start: int, count: int, out: "Frame", at: int) -> int:
+        """Serve a read that lies in the block, and pass any other on."""
+        # One more variable or argument, and each call takes its frame from the heap.
+        if start < PROCESS or start + count > PROCESS_END:
+            return self._elsewhere(start, count, out, at)
+        start -= PROCESS
+        if (_SECOND_HALVES >> start | _SECOND_HALVES >> start + count) & 1:
+            self._parts.note_split(start + PROCESS, count)
+        if start < 10:
+            write_states(self._block, self._parts, start + count)
+        if start + count > 18:
+            self._write_first(self._block, 36, True)
+            self._write_second(self._block, 40, True)
+            if start + count > 22:
+                write_volts(self._block, self._first_signal(), self._second_signal())
+                write_scales(self._block, self._first.level, self._second.level)
+        deliver(out, at, self._block, start, count)
         return 0
-
-    def _write_states(self, block: bytearray, events: "Events") -> None:
-        pack_into(
-            ">HHH", block, 8, self._first.status, self._second.status, self._contacts.closed & 15
-        )
-        pack_into(">HHH", block, 14, events.warnings, events.errors, self._meter.samples)
-
-    def _write_forms(self, block: bytearray, index: int, channel: "Channel") -> None:
-        channel.write(block, 36 + 4 * index, True)
-        write_scales(block, index, channel.level)
-        write_volts(block, index, channel.microvolts())
 
     def _follow_settings(self, _: object) -> None:
         """One call writes all four limits, so that no reply shows half of a change."""
-        store = self._store
-        self.order = ORDERS.index(store["modbus.order"])
+        store = self._parts.store
+        self._block[64] = self._parts.order = _ORDERS.index(store["modbus.order"])
         pack_into(
             ">ffff",
             self._block,

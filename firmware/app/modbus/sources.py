@@ -18,6 +18,7 @@ if False:  # types only
 
 class Sources:
     line_confirmed: "Callable[[], bool]"  # the port's
+    order: int  # what the index of each byte of a 32-bit value is XORed with on the bus
 
     def __init__(
         self,
@@ -35,6 +36,12 @@ class Sources:
         # A copy of the event log, since a callback cannot read flash.
         self.log_codes = self.log_repeats = self.log_times = array("B", bytes(LOG_ENTRIES))
         self.log_stamp = -1
+        # The last read that began or ended inside a float: start, count and uptime.
+        self.split_read = array("I", bytes(12))
+
+    def note_split(self, start: int, count: int) -> None:
+        split = self.split_read
+        split[0], split[1], split[2] = start, count, self.system.uptime_s
 
     def trial_left_s(self) -> int:
         """Until the line settings revert; 0 if they are not on trial, or their time is up."""
