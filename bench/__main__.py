@@ -1,13 +1,13 @@
 """`make bench`: every speed figure, as a table and in build/bench.json.
 
-Name parts to run only those: slave, machine_code, turnaround, measuring.
+Name parts to run only those: slave, machine_code, turnaround, measuring, chip_time, job_cost.
 """
 
 import json
 import sys
 from typing import Any
 
-from bench import machine_code, measuring, report, slave, turnaround
+from bench import chip_time, job_cost, machine_code, measuring, report, slave, turnaround
 from vacgauge.errors import UserError
 from vacgauge.source import ROOT
 
@@ -16,6 +16,8 @@ _PARTS: dict[str, Any] = {
     "machine_code": machine_code,
     "turnaround": turnaround,
     "measuring": measuring,
+    "chip_time": chip_time,
+    "job_cost": job_cost,
 }
 
 
@@ -34,6 +36,8 @@ def measure() -> list[tuple[str, str, str, bool]]:
             rows.append((name, f"not measured: {error}", "any", False))
             continue
         figures |= result if name == "slave" else {name: result}
+        if "sample" in result:
+            figures["sample"] = result["sample"]
         rows += _PARTS[name].rows(result)
     (ROOT / "build").mkdir(exist_ok=True)
     (ROOT / "build" / "bench.json").write_text(json.dumps(figures, indent=2) + "\n")

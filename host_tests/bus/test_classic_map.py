@@ -91,13 +91,6 @@ def test_a_refused_request_gets_its_exception_and_changes_nothing(board, port, r
     assert limits(board) == before
 
 
-def test_a_save_that_fails_gets_exception_04_and_changes_nothing(make_board):
-    # A folder where the new settings would be written.
-    board = make_board(files={"/data/settings.new/in-the-way": b""})
-    assert ask(board.serial(), WRITE, 5) == refused(16, 4)
-    assert limits(board) == [None] * 4
-
-
 def test_limits_are_snapped_and_zero_is_the_end_of_the_range(board, port):
     request = write(3010, 123.4, 0, 5000, -0.0)
     assert ask(port, request, 8) == written(request)

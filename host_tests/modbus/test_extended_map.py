@@ -1,9 +1,11 @@
 import math
 import struct
+import subprocess
 
 import pytest
 
 from host_tests.modbus.master import EXTENDED, Master, hold_volts, words
+from host_tests.support.programs import require
 from vacgauge.client.selftest_cases import seal
 from vacgauge.http import Device, Refused
 
@@ -213,9 +215,35 @@ def test_pymodbus_decodes_the_diagnostics_and_the_identity(master):
     assert not client.diag_clear_counters().isError()
     client.read_holding_registers(0)
     assert client.diag_read_bus_exception_error_count().message == 1
-    assert client.report_device_id().identifier.startswith(b"\1\xffvacgauge")
     identity = client.read_device_information().information
     assert (identity[1], identity[2].decode()) == (b"vacgauge", master.text(3316, 16))
+
+
+def test_mbpoll_reads_the_id_and_the_product_by_function_17(board, master):
+    master.client.close()
+    command = [
+        require("mbpoll"),
+        "-m",
+        "rtu",
+        "-b",
+        "115200",
+        "-P",
+        "none",
+        "-o",
+        "5",
+        "-u",
+        board.rs485,
+    ]
+    said = " ".join(subprocess.run(command, capture_output=True, text=True).stdout.split())
+    assert "Id : 0x01 Status: On Data : vacgauge" in said
+
+
+def test_a_read_that_splits_a_float_is_answered_and_shown_as_doubtful(board, master):
+    for start, count, mistake in ((3001, 2, "one-based"), (3114, 1, "half-float")):
+        master.read(start, count)
+        master.read(3000, 32)
+        doubtful = Device(board.url).get("/api/bus")["doubtful"]
+        assert (doubtful["mistake"], doubtful["meant"]) == (mistake, start & ~1)
 
 
 def test_the_restart_command_is_answered_and_lifts_the_lock(board, master):
