@@ -4,12 +4,14 @@ from pathlib import Path
 import pytest
 
 from host_tests.support import micropython
+from host_tests.support.compact import COMPACT_SCHEMA
 
 _PRELUDE = f"""
-import json, sys
+{COMPACT_SCHEMA}
+import json
 sys.path.append({str(Path(__file__).parent)!r})
 from rig import Rig
-from app import events
+from app import event_codes as events
 seen = []
 see = seen.append
 """
@@ -21,7 +23,10 @@ def play(tmp_path):
 
     def play(scenario, **values):
         given = "".join(f"{name} = {value!r}\n" for name, value in values.items())
-        source = _PRELUDE + given + textwrap.dedent(scenario) + "\nprint(json.dumps(seen))"
-        return micropython.run(source, tmp_path)
+        source = _PRELUDE + given + textwrap.dedent(scenario) + "\njson.dump(seen, sys.stdout)"
+        script = tmp_path / "scenario.py"  # as a file, since it may be longer than a command
+        script.write_text(source)
+        (tmp_path / "data").mkdir(exist_ok=True)
+        return micropython.run(script, tmp_path / "data")
 
     return play

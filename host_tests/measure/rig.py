@@ -1,14 +1,14 @@
-"""The real meter, store and event log on MicroPython, with a stepped clock and stub hardware.
+"""The real store, meter and switching on MicroPython, with a stepped clock and stub hardware.
 
 The stubs allocate nothing, so that the meter can run under heap_lock.
 """
 
-import asyncio
 import math
 import struct
 import sys
 
 _LAST_TICK = 0x3FFFFFFF  # One more would allocate on a 32-bit build.
+_RANGES_MV = (6144, 4096, 2048, 1024, 512, 256)
 
 
 class Clock:
@@ -30,6 +30,17 @@ class Clock:
         return difference if difference < 1 << 29 else difference - _LAST_TICK - 1
 
 
+import asyncio  # noqa: E402  (It needs the real clock.)
+
+clock = sys.modules["time"] = Clock()
+
+from app.errors import Refusal  # noqa: E402
+from app.measure.meter import Meter  # noqa: E402
+from app.measure.reading import STATUS_NAMES  # noqa: E402
+from app.settings.store import Store  # noqa: E402
+from app.switching.opening import open_contacts  # noqa: E402
+
+
 class Timer:
     callback = None
     left_ms = 0
@@ -45,77 +56,79 @@ class Pin:
     level = False
     closings = 0
 
-    def value(self, level):
+    def __call__(self, level):
         self.closings += level and not self.level
         self.level = level
 
 
-class Ads1115:
-    """Converts at the moment it is started. `inputs` are microvolts on A1 and A3."""
+class Converter:
+    """With an ADS1115's steps and rails. `inputs` are microvolts."""
 
     def __init__(self):
         self.inputs = [0, 0]
-        self.failures = 0  # transfers still to fail; negative for all
-        self.transfers = 0
-        self.config = bytearray(b"\x85\x83")
-        self.result = 0
+        self.failures = 0  # reads still to fail; negative for all
+        self._codes = [0, 0]
 
-    def _transfer(self):
-        self.transfers += 1
+    def range_for(self, volts):
+        code = max([0] + [code for code, top in enumerate(_RANGES_MV) if top >= volts * 1000])
+        step = _RANGES_MV[code] / 32768e3
+        return code, -32766 * step, 32766 * step, step
+
+    def use_range(self, index, code):
+        self._codes[index] = code
+
+    def read(self, index):
         if self.failures:
             self.failures -= 1
             raise OSError(19)
-
-    def writeto_mem(self, address, register, data):
-        self._transfer()
-        assert address == 0x48 and register == 1 and data[0] & 0x81 == 0x81
-        self.config[0], self.config[1] = data[0], data[1]
-        head = (0, None, None, 1)[data[0] >> 4 & 7]
-        step_times_16 = (3000, 2000, 1000, 500, 250, 125)[data[0] >> 1 & 7]
-        counts = (step_times_16 // 2 - self.inputs[head] * 16) // step_times_16
-        self.result = min(max(counts, -32768), 32767)
-
-    def readfrom_mem_into(self, address, register, data):
-        self._transfer()
-        data[0] = self.config[0] if register else self.result >> 8 & 0xFF
-        data[1] = self.config[1] if register else self.result & 0xFF
+        sixteenths = _RANGES_MV[self._codes[index]] // 256 * 125
+        counts = (self.inputs[index] * 16 + sixteenths // 2) // sixteenths
+        return counts * sixteenths >> 4 if -32768 < counts < 32767 else 16_000_000
 
 
-class Adc:
-    def __init__(self, inputs, index):
-        self._inputs, self._index = inputs, index
+class Events:
+    errors = 0
 
-    def read_uv(self):
-        return min(max(self._inputs[self._index] // 1000, 142), 3139) * 1000
+    def __init__(self):
+        self.counts = [0] * 48
+
+    def add(self, code, detail=""):
+        self.counts[code] += 1
+
+    def set(self, code, active, detail=""):
+        bit = 1 << code - 17
+        self.counts[code] += active and not self.errors & bit
+        self.errors = self.errors | bit if active else self.errors & ~bit
 
 
 class Rig:
-    """Stands in for the controller and its hardware. Keywords are settings of channel 1."""
+    """Also stands in for the hardware. Keywords are settings of channel 1."""
+
+    sound = True
+    millivolts = None
 
     def __init__(self, settings=None, **channel_settings):
-        self.clock = sys.modules["time"] = Clock()
-        sys.modules.pop("app.measure.meter", None)
-        from app.events import Events
-        from app.measure.meter import Meter
-        from app.settings.store import Store
-        from app.system import Hold
-
-        self.hardware = self
-        self.relays = [Pin(), Pin()]
-        self.measure_timer = Timer()
-        self.ads = self.i2c = Ads1115()
-        self.adcs = [Adc(self.ads.inputs, 0), Adc(self.ads.inputs, 1)]
-        self.hold = Hold()
+        self.outputs = self.relays = [Pin() for _ in range(7)]
+        self.timer, self.converter, self.events = Timer(), Converter(), Events()
         self.store = Store(sys.argv[-1], "rig")
         self.store.reset()
-        self.events = Events(sys.argv[-1], self.hold)
         self.set(settings, **channel_settings)
-        self.meter = Meter(self)
+        self.restart()
+        self.volts(8.5, 0)
+        self.volts(8.5, 1)
+
+    def restart(self):
+        self.store = Store(sys.argv[-1], "rig")
+        self.meter = Meter(2, self.converter, self.timer, self.events)
+        for pin in self.outputs:
+            pin(False)
+        self.contacts = open_contacts(self, self.store, self.events, self.meter)
         self.channel = self.meter.channels[0]
         self.meter.start()
         self._until_tick = 50
-        self.volts(8.5, 0)
-        self.volts(8.5, 1)
+
+    def analog(self, millivolts):
+        self.millivolts = millivolts
 
     def set(self, settings=None, **channel_settings):
         changes = {"ch1." + key: value for key, value in channel_settings.items()}
@@ -123,31 +136,32 @@ class Rig:
         self.store.update(changes)
 
     def upload(self, points):
-        from app.measure import tables
+        from vacuum import stored_table
         from vacuum.table import Table
 
-        name = tables.write(self, Table(points))
+        name = stored_table.write(self.store.folder, Table(points))
         self.store.update({"ch1.table": name, "ch1.gauge": "custom"}, internal=True)
 
     def volts(self, volts, index=0):
-        self.ads.inputs[index] = round(volts * 1e6 / self.store[f"ch{index + 1}.divider"])
+        self.converter.inputs[index] = round(volts * 1e6 / self.store[f"ch{index + 1}.divider"])
 
     def stall(self, ms):
         """Time passes, but neither callbacks nor tasks run."""
-        self.clock.now = self.clock.ticks_add(self.clock.now, ms)
-        self.measure_timer.left_ms -= ms
+        clock.now = clock.ticks_add(clock.now, ms)
+        self.timer.left_ms -= ms
 
-    def run(self, ms):
-        timer = self.measure_timer
+    def run(self, ms, tasks=True):
+        timer = self.timer
         for _ in range(ms):
             self.stall(1)
             if timer.callback and timer.left_ms <= 0:
                 callback, timer.callback = timer.callback, None
                 callback(timer)
-            self._until_tick -= 1
+            self._until_tick -= tasks
             if not self._until_tick:
                 self._until_tick = 50
                 self.meter.tick()
+                self.contacts.tick()
 
     def hold_at(self, volts, ms=200):
         """Hold head 1 there, and return what it then reads."""
@@ -168,10 +182,10 @@ class Rig:
     def reading(self, index=0):
         """[pressure as on the bus or None, status, relay pin]"""
         pressure = struct.unpack(">2f", self.meter.packed)[index]
-        status = ("ok", "under", "over", "fault")[self.meter.channels[index].status]
+        status = STATUS_NAMES[self.meter.channels[index].status]
         return [None if math.isnan(pressure) else pressure, status, self.relays[index].level]
 
-    def calibrate(self, action, mbar=None, meanwhile=None):
+    def calibrate(self, action, reference=None, meanwhile=None):
         """The result, or the refusal's number. `meanwhile(n)` runs at each of its waits."""
         from app.measure import calibration
 
@@ -187,7 +201,8 @@ class Rig:
                 rig.run(ms)
 
         calibration.asyncio = Sleep()
+        job = calibration.calibrate(self.channel, 0, self.store, self.events, action, reference)
         try:
-            return asyncio.run(calibration.calibrate(self, 0, action, mbar))
-        except calibration.CalibrationRefusal as refusal:
+            return asyncio.run(job)
+        except Refusal as refusal:
             return refusal.reason

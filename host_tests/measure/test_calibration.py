@@ -103,9 +103,81 @@ def test_a_channel_takes_one_calibration_at_a_time(play):
         def second(wait):
             if wait == 1:
                 try:
-                    calibration.calibrate(rig, 0, "factory").send(None)
-                except calibration.CalibrationRefusal as refusal:
+                    calibration.calibrate(rig.channel, 0, rig.store, None, "factory").send(None)
+                except calibration.Refusal as refusal:
                     see(refusal.reason)
         rig.calibrate("maximum", None, second)
         see(rig.reading()[0])
     """) == [reasons.BUSY, approx(1000, rel=0.001)]
+
+
+def test_maximum_on_a_manometer_that_ends_just_below_atmosphere_keeps_its_slope(play):
+    assert play("""
+        rig = Rig(gauge="cdg", full_scale=1000, filter_ms=0)
+        rig.hold_at(10.1325)
+        rig.calibrate("maximum")
+        see(rig.hold_at(5)[0])
+    """) == approx([500], rel=0.001)
+
+
+def test_no_reference_moves_any_other_reading_by_much_more_than_its_own_correction(play):
+    results = play(
+        """
+        from vacuum import laws
+        rig = Rig(filter_ms=0)
+        for name in names:
+            table = laws.build(name)
+            first, last = table.signals[0] / 1e6, table.signals[-1] / 1e6
+            probes = [first + (last - first) * share for share in (0.005, 0.1, 0.35, 0.7, 0.99)]
+            rig.set(gauge=name)
+            before = [rig.hold_at(volts, 16)[0] for volts in probes]
+            for at in (1, 2, 3):
+                rig.set(cal_gain=1, cal_offset=0)
+                rig.hold_at(probes[at], 16)
+                if type(rig.calibrate("reference", before[at] * 1.05)) is dict:
+                    after = [rig.hold_at(volts, 16)[0] for volts in probes]
+                    see([name, [new / old for new, old in zip(after, before)], at])
+        """,
+        names=["tpr280", "pkr251", "apg-m", "apg-l", "convectron-s", "cdg", "cmr", "raw-pirani"],
+    )
+    for name, ratios, at in results:
+        assert ratios[at] == approx(1.05, rel=0.003), name
+        assert all(0.83 < ratio < 1.2 for ratio in ratios), (name, ratios)
+    assert [name for name, _, _ in results].count("tpr280") == 3
+
+
+def test_a_reference_on_a_flat_curve_is_refused(play):
+    assert play("""
+        rig = Rig(gauge="convectron-s", filter_ms=0)
+        rig.hold_at(2.2168)
+        see(rig.calibrate("reference", 1.3332 * 0.95))
+        see(rig.hold_at(0.4174)[:2])
+    """) == [reasons.IMPLAUSIBLE, [approx(6.67e-3, rel=0.01), "ok"]]
+
+
+def test_a_reference_may_come_with_its_unit(play):
+    assert play("""
+        rig = Rig(filter_ms=0)
+        rig.hold_at(5.5)
+        rig.calibrate("reference", "800 mTorr")
+        see(rig.reading()[0])
+        see(rig.calibrate("reference", "760 Torr"))
+        see(rig.calibrate("reference", "1 psi"))
+    """) == [approx(1.0666, rel=0.002), reasons.OUT_OF_RANGE, reasons.BAD_REQUEST]
+
+
+def test_a_meters_reading_sets_the_divider_unless_it_is_far_off(play):
+    assert play("""
+        rig = Rig(filter_ms=0, cal_offset=0.1)
+        rig.hold_at(5)
+        for volts in (5500, 0.5, 12):
+            see(rig.calibrate("divider", volts))
+        see(rig.calibrate("divider", 5.5)["divider"])
+        rig.run(20)
+        see(rig.reading()[0])
+    """) == [
+        *[reasons.OUT_OF_RANGE] * 2,
+        reasons.IMPLAUSIBLE,
+        approx(4.73, rel=0.001),
+        approx(1, rel=0.002),
+    ]

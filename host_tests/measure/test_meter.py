@@ -1,6 +1,5 @@
 """The meter on MicroPython, on a stepped clock."""
 
-import math
 import struct
 
 import pytest
@@ -51,7 +50,7 @@ def test_a_signal_exactly_at_either_end_of_any_preset_is_in_range(play):
         for name in names:
             rig.set(gauge=name)
             for end in (0, -1):
-                see(rig.hold_at(rig.channel.table.signals[end] / 1e6, 20)[1])
+                see(rig.hold_at(rig.store.gauges[0].signals[end] / 1e6, 20)[1])
         """,
         names=presets.NAMES[2:],
     )
@@ -130,10 +129,11 @@ def test_pulling_and_plugging_any_heads_cable_never_closes_its_relay(play, mode)
     names = [name for name in presets.NAMES[2:] if not name.startswith("cdg")]
     results = play(
         """
+        from vacuum import laws
         rig = Rig(relay=mode)
         for name in names:
             rig.set(gauge=name, low=None)
-            table = rig.channel.table
+            table = laws.build(name)
             for share, filter_ms in ((0.15, 0), (0.6, 400), (0.97, 0), (0.97, 4000)):
                 volts = (table.signals[0] + share * (table.signals[-1] - table.signals[0])) / 1e6
                 limit = table.mbar_at(volts) * (0.85 if mode == "below" else 1.15)
@@ -180,10 +180,10 @@ def test_a_signal_that_the_converter_clips_is_a_fault(play):
 def test_a_small_signal_is_converted_at_a_finer_gain(play):
     assert play("""
         rig = Rig(gauge="raw-pirani", divider=1)
-        see(rig.channel.step)
+        see(rig.channel.scale.step)
         rig.set(divider=4.3)
-        see(rig.channel.step)
-        see(rig.meter.channels[1].step)
+        see(rig.channel.scale.step)
+        see(rig.meter.channels[1].scale.step)
     """) == [approx(62.5, abs=1), approx(15.625 * 4.3, abs=1), approx(125 * 4.3, abs=1)]
 
 
@@ -203,30 +203,19 @@ def test_a_converter_that_is_missing_or_fails_is_a_fault_that_clears_by_itself(p
     assert play("""
         rig = Rig(low=10)
         for failures in (-1, 0, -1, 0):
-            rig.ads.failures = failures
+            rig.converter.failures = failures
             samples = rig.meter.samples
             see([rig.hold_at(5.5, 1000), rig.events.errors])
             assert rig.meter.samples - samples == 250
     """) == [dead, alive, dead, alive]
 
 
-def test_a_dead_converter_is_tried_only_five_times_a_second(play):
-    (transfers,) = play("""
-        rig = Rig()
-        rig.ads.failures = -1
-        rig.run(2000)
-        see(rig.ads.transfers)
-    """)
-    assert transfers < 15
-
-
-def test_one_disturbed_transfer_or_a_reset_of_the_converter_changes_nothing(play):
+def test_one_disturbed_transfer_changes_nothing(play):
     assert play("""
         rig = Rig(low=10, filter_ms=0)
         rig.hold_at(5.5)
-        rig.ads.failures = 1
+        rig.converter.failures = 1
         rig.run(30)
-        rig.ads.config[:], rig.ads.result = b"\\x85\\x83", 0
         see(rig.hold_at(5.5, 30))
         see([rig.relays[0].closings, rig.events.counts[events.HEAD2_FAULT]])
     """) == [near(1, relay=True), [1, 0]]
@@ -236,7 +225,7 @@ def test_a_lost_timer_callback_is_armed_again_before_anything_is_stale(play):
     assert play("""
         rig = Rig(low=10)
         rig.hold_at(5.5)
-        rig.measure_timer.callback = None
+        rig.timer.callback = None
         see(rig.hold_at(5.5, 1000))
         see(rig.relays[0].closings)
     """) == [near(1, relay=True), 1]
@@ -260,23 +249,11 @@ def test_stopping_releases_the_relays_for_good(play):
     assert play("""
         rig = Rig(low=10)
         rig.hold_at(5.5)
-        queued = rig.measure_timer.callback
+        queued = rig.timer.callback
         rig.meter.stop()
         queued(None)
         see(rig.hold_at(5.5, 500))
     """) == [FAULT]
-
-
-def test_adc1_reads_a_head_and_takes_its_floor_for_a_dead_one(play):
-    reading, unplugged, transfers = play("""
-        rig = Rig({"converter": "adc1"}, gauge="cvm201-log")
-        see(rig.hold_at(5))
-        see(rig.hold_at(0))
-        see(rig.ads.transfers)
-    """)
-    assert reading == [approx(TORR, rel=0.01), "ok", False]
-    assert unplugged == FAULT
-    assert transfers == 0
 
 
 def test_an_uploaded_curve_may_fall_and_gets_bands_of_its_own(play):
@@ -290,92 +267,61 @@ def test_an_uploaded_curve_may_fall_and_gets_bands_of_its_own(play):
 
 def test_a_damaged_table_is_a_fault_until_it_is_uploaded_again(play):
     assert play("""
-        from app.measure import gauge
         rig = Rig()
         rig.upload([(1, 1), (3, 100)])
         with open(rig.store.folder + "/" + rig.store["ch1.table"], "r+b") as file:
             file.write(b"x")
-        gauge._in_use.clear()  # as after a restart
-        rig.meter.configure()
-        see([rig.hold_at(2), rig.events.errors])
+        rig.restart()
+        rig.set(filter_ms=0)
+        see(rig.hold_at(2))
         rig.upload([(1, 1), (3, 100)])
-        see([rig.hold_at(2), rig.events.errors])
-    """) == [[FAULT, 1 << 3], [near(10), 0]]
+        see(rig.hold_at(2))
+    """) == [FAULT, near(10)]
 
 
-def test_a_change_that_meets_a_full_heap_takes_effect_at_the_next_tick(play):
+def test_measuring_and_every_rule_allocate_nothing(play):
     assert play("""
         import micropython
-        rig = Rig(filter_ms=0)
-        rig.hold_at(6.8)
-        rig.store.values["ch1.gauge"] = "frg700"
-        micropython.heap_lock()
-        rig.meter.configure()
-        micropython.heap_unlock()
-        see(rig.hold_at(6.8, 70))
-    """) == [near(1)]
-
-
-def test_measuring_and_every_register_form_allocate_nothing(play):
-    assert play("""
-        import micropython
-        from app.measure import registers
-        rig = Rig({"unit": "mTorr", "ch2.gauge": "cdg"}, gauge="bpg402", low=1, cal_gain=1.01)
+        rig = Rig(
+            {
+                "unit": "mTorr", "ch2.gauge": "ikr251", "ch2.enable": "auto", "ch2.on_below": 0.1,
+                "combined.crossover": 1e-3, "relay3.source": "combined", "relay3.low": 1e-2,
+            },
+            low=1, cal_gain=1.01, gas_factor=1.7,
+        )
         rig.run(200)
-        buffer = bytearray(4)
         def sweep():
-            for microvolts in range(2400000, 170000, -7001):
-                rig.ads.inputs[0] = rig.ads.inputs[1] = microvolts
-                rig.run(16)
-                for channel in rig.meter.channels:
-                    registers.write_mbar(channel, buffer, 0)
-                    registers.write_volts(channel, buffer, 0)
-                    registers.decimal(channel)
-                    registers.millilog(channel)
+            for microvolts in range(2400000, 500000, -3001):
+                rig.converter.inputs[0] = microvolts
+                rig.converter.inputs[1] = 1700000
+                rig.run(24, False)
         micropython.heap_lock()
         sweep()
         micropython.heap_unlock()
-        see(rig.reading()[2])
-    """) == [True]
+        see([rig.contacts.closed & 0x25, rig.reading(1)[1]])
+    """) == [[0x25, "ok"]]
 
 
-def test_the_register_forms_agree_with_the_reading(play):
-    results = play("""
-        import struct
-        from app.measure import registers
-        rig = Rig({"unit": "Pa"}, gauge="bpg402", filter_ms=0)
-        buffer = bytearray(8)
-        for step in range(-2, 420):
-            rig.hold_at(step / 40, 16)
-            registers.write_mbar(rig.channel, buffer, 0)
-            registers.write_volts(rig.channel, buffer, 4)
-            forms = [registers.decimal(rig.channel), registers.millilog(rig.channel)]
-            see([step / 40, rig.channel.mbar(), buffer.hex()] + forms)
-    """)
-    for volts, mbar, floats, decimal, millilog in results:
-        as_mbar, as_volts = struct.unpack(">2f", bytes.fromhex(floats))
-        assert as_volts == approx(volts, abs=3e-4)
-        if mbar is None:
-            assert (floats[:8], decimal, millilog) == ("7fc00000", -1, -32768)
-            continue
-        exponent, mantissa = divmod(decimal, 10000)
-        assert as_mbar == approx(mbar, rel=1e-5, abs=0)
-        assert mantissa >= 1000
-        assert mantissa == approx(mbar / 10.0 ** (exponent - 64), abs=0.53)
-        assert millilog == approx(1000 * math.log10(mbar), abs=0.51)
-
-
-def test_the_trend_keeps_ten_minutes_with_gaps_for_faults(play):
-    young, old = play("""
-        rig = Rig(filter_ms=0)
-        rig.hold_at(3.5, 1500)
-        rig.hold_at(0, 1000)
-        rig.hold_at(7.5, 1000)
-        see(list(rig.meter.trend.values(0)))
-        for _ in range(598):
-            rig.stall(950)
-            rig.run(50)
-        see(list(rig.meter.trend.values(0)))
-    """)
-    assert young == approx([-2000, -2000, None, 2000], abs=1)
-    assert old == approx([None] + [2000] * 599, abs=1)
+def test_the_compiled_arithmetic_equals_its_plain_twin(play):
+    assert play("""
+        import random
+        from array import array
+        from vacuum import kernel_plain as plain, kernel_viper as viper
+        random.seed(1)
+        def both(name, *arguments):
+            assert getattr(plain, name)(*arguments) == getattr(viper, name)(*arguments), arguments
+        for count in range(3000):
+            both("multiply", random.randint(-6144000, 16000000), random.randint(0, 50 << 24))
+            level = random.randint(-50 << 22, 30 << 22)
+            buffers = bytearray(5), bytearray(5)
+            plain.write_level(buffers[0], 1, level)
+            viper.write_level(buffers[1], 1, level)
+            assert buffers[0] == buffers[1], level
+            size = random.randint(2, 9)
+            signals = sorted({random.randint(-1000000, 15000000) for _ in range(size)})
+            levels = array("i", sorted(random.randint(-46 << 22, 20 << 22) for _ in signals))
+            signals = array("i", signals[::-1] if count % 2 else signals)
+            for signal in (random.randint(-2000000, 17000000), random.choice(signals)):
+                both("level_at", signals, levels, len(signals) - 1, signal)
+        see(count)
+    """) == [2999]

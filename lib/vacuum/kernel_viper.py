@@ -31,8 +31,8 @@ def level_at(signals: ptr32, levels: ptr32, last: int, signal: int) -> int:
     # A 64-bit machine loads no sign, so each value is offset to be positive, and then masked.
     signal += 0x20000000
     low = 0
-    start = signals[0] + 0x20000000 & 0x3FFFFFFF
-    end = signals[last] + 0x20000000 & 0x3FFFFFFF
+    start = int(signals[0]) + 0x20000000 & 0x3FFFFFFF
+    end = int(signals[last]) + 0x20000000 & 0x3FFFFFFF
     way = 1
     if start > end:
         way = -1

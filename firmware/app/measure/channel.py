@@ -42,6 +42,9 @@ class Scale:
     last: int
     bottom: int  # the first and the last of `levels`
     top: int
+    # Between these levels the head is not saturated, allowing for the converter's steps:
+    clear_above: int
+    clear_below: int
     # A calibrated signal, times `sign`, is in range between these:
     sign: int
     under_below: int
@@ -115,18 +118,22 @@ class Channel(Reading):
         if scale.gas and indicated > 0:
             self.least = min(indicated, self.level)
             self.most = max(indicated, self.level)
-        if not scale.bottom < indicated < scale.top:
-            self._mark_end(scale, indicated == scale.top, signal * scale.sign)
+        if not scale.clear_above < indicated < scale.clear_below:
+            self._mark_end(scale, indicated, signal * scale.sign)
 
-    def _mark_end(self, scale: Scale, is_top: bool, signal: int) -> None:
-        """A signal exactly at an end counts as in range, but a saturated head gives it too."""
-        if is_top:
-            self.most, self.exact = UNBOUNDED, scale.exact_top
+    def _mark_end(self, scale: Scale, indicated: int, signal: int) -> None:
+        """A signal at an end counts as in range, but a saturated head gives it too."""
+        if indicated >= scale.clear_below:
+            self.most = UNBOUNDED
+            if indicated == scale.top:
+                self.exact = scale.exact_top
             if signal > scale.over_above:
                 self.status = self.sensed = OVER
             return
-        self.least, self.exact = -UNBOUNDED, scale.exact_bottom
+        self.least = -UNBOUNDED
         if not scale.bottom_proves_vacuum:
             self.most = UNBOUNDED
+        if indicated == scale.bottom:
+            self.exact = scale.exact_bottom
         if signal < scale.under_below:
             self.status = self.sensed = UNDER

@@ -21,7 +21,7 @@ _BARE_SHIFT = 0.35
 _SPREAD = 3
 _SPREAD_AT_END = 5
 _PERCENT = 60_211  # in levels; so much is always allowed
-_PROBES = 48
+_PROBES = 32
 
 
 def ends(gauge: "Gauge") -> "tuple[int, int]":
@@ -62,7 +62,7 @@ def fit(gauge: "Gauge", signal: float, target: float, old: "Line", in_between: b
     far, near = (vacuum, top) if (target - vacuum) / (top - vacuum) > 0.5 else (top, vacuum)
     line = _through(signal, target, vacuum if gauge.proportional else far, old)
     _check_plausible(gauge, line, signal, target)
-    own = _shift(gauge, signal, old, line)
+    own = abs(_level(gauge, target) - _level(gauge, signal * old[0] + old[1]))
     allowed = own * (_SPREAD if in_between else _SPREAD_AT_END) + _PERCENT
     worst = _largest_shift(gauge, old, line)
     if worst <= allowed:
@@ -105,19 +105,21 @@ def _check_plausible(gauge: "Gauge", line: "Line", signal: float, target: float)
         raise Refusal(message, 409, None, IMPLAUSIBLE)
 
 
-def _largest_shift(gauge: "Gauge", old: "Line", new: "Line") -> float:
-    last = len(gauge.signals) - 1
-    points = list(range(0, last, last // _PROBES + 1)) + [last]
-    return max(_shift(gauge, (gauge.signals[at] - old[1]) / old[0], old, new) for at in points)
-
-
-def _shift(gauge: "Gauge", signal: float, old: "Line", new: "Line") -> float:
-    """By how many levels the reading of this signal changes."""
-    return abs(_level(gauge, signal * new[0] + new[1]) - _level(gauge, signal * old[0] + old[1]))
+def _largest_shift(gauge: "Gauge", old: "Line", new: "Line") -> int:
+    """By how many levels the new line moves a reading, at the curve's points and between them."""
+    signals, levels, last = gauge.signals, gauge.levels, len(gauge.levels) - 1
+    probes = [signals[at] for at in range(0, last + 1, last // _PROBES + 1)]
+    probes += [signals[0] + (signals[last] - signals[0]) * at // _PROBES for at in range(_PROBES)]
+    largest = 0
+    for before in probes:
+        after = round((before - old[1]) / old[0] * new[0] + new[1])
+        shift = level_at(signals, levels, last, after) - level_at(signals, levels, last, before)
+        largest = max(largest, abs(shift))
+    return largest
 
 
 def _level(gauge: "Gauge", signal: float) -> float:
-    """Beyond an end the curve goes on straight, so that leaving the range counts as a change."""
+    """Beyond an end the curve goes on straight, so that a correction has a size there too."""
     signals, levels, last = gauge.signals, gauge.levels, len(gauge.levels) - 1
     for end, inner in ((0, 1), (last, last - 1)):
         beyond = (signal - signals[end]) / (signals[end] - signals[inner])

@@ -6,6 +6,7 @@ from app.measure.channel import Scale
 from app.measure.reading import UNBOUNDED
 from vacuum import level, units
 from vacuum.fixed import ONE
+from vacuum.kernel import level_at
 
 if False:  # types only
     from app.measure.channel import Channel
@@ -45,7 +46,7 @@ def scale_for(get: "Getter", prefix: str, gauge: "Gauge | None", converter: "Con
         _set_ends(scale, gauge, get(prefix + "gas_factor"), get("unit"))
         is_cathode = gauge.kind == "cold-cathode"
         scale.bottom_proves_vacuum = not is_cathode or get(prefix + "trust_under_range")
-        unlit = (gauge.signals[0] - offset) / gain + scale.step
+        unlit = (gauge.signals[0] - offset) / gain + 2 * scale.step
         scale.unlit_below = round(unlit) if is_cathode else -UNBOUNDED
     return scale
 
@@ -99,6 +100,8 @@ def _set_range(scale: Scale, gauge: "Gauge", gain: float) -> None:
     # A signal exactly at an end may be converted to the step on either side of it.
     margin = round(scale.step * gain * 1.5)
     scale.under_below, scale.over_above = sign * first - margin, sign * last + margin
+    scale.clear_above = level_at(scale.signals, scale.levels, scale.last, first + sign * margin)
+    scale.clear_below = level_at(scale.signals, scale.levels, scale.last, last - sign * margin)
 
 
 def _set_ends(scale: Scale, gauge: "Gauge", gas_factor: float, unit: str) -> None:

@@ -4,7 +4,7 @@ from app.measure.reading import FAULT
 from app.switching.contacts import HEALTHY
 
 if False:  # types only
-    from app.boards.hardware import Hardware
+    from app.boards.parts import Hardware
     from app.measure.channel import Channel
     from app.switching.contacts import Contacts
 

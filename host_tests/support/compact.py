@@ -1,0 +1,12 @@
+"""Lets a script on MicroPython use the store from its source, whose schema needs CPython."""
+
+from app.settings import key_lists, kinds
+
+
+def _stand_in(module):
+    values = {name: getattr(module, name) for name in module.__precomputed__}
+    return f"sys.modules[{module.__name__!r}] = type('compact', (), {values!r})\n"
+
+
+# What the build would give the device.
+COMPACT_SCHEMA = "import sys\n" + _stand_in(key_lists) + _stand_in(kinds)

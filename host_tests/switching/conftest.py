@@ -1,0 +1,3 @@
+from host_tests.measure.conftest import play
+
+__all__ = ["play"]
