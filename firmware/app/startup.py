@@ -11,13 +11,13 @@ from app.measure.meter import Meter
 from app.measure.trend import Trend
 from app.settings.store import Store
 from app.supervisor import Supervisor, report
+from app.system import System
 from app.web.parts import Parts
 
 if False:  # types only
     from app.boards.parts import Hardware
     from app.services import Service
     from app.settings.store import Values
-    from app.system import System
 
 
 def run(slot: str, watchdog: machine.WDT) -> None:
@@ -68,16 +68,14 @@ def _build(slot: str, watchdog: machine.WDT) -> "tuple[Parts, Hardware, list[Ser
 
     contacts = open_contacts(hardware, store, events, meter)
     system.feed()
-    trend = system.adapt(store, events, hardware, meter, contacts, Trend)
     port, services = open_port(hardware, store, events, system, meter, contacts)
-    parts = Parts(store, events, system, meter, contacts, trend, port)
+    parts = Parts(store, events, system, meter, contacts, Trend(meter, system), port)
     system.feed()
     return parts, hardware, services + wanted(parts, hardware)
 
 
-def _describe_system(slot: str, watchdog: machine.WDT) -> "System":
+def _describe_system(slot: str, watchdog: machine.WDT) -> System:
     from app.boards.hardware import serial_number
-    from app.controller import Controller as System
     from app.update.slots import describe
 
     manifest = describe(slot)
@@ -85,10 +83,10 @@ def _describe_system(slot: str, watchdog: machine.WDT) -> "System":
     return System(slot, version, build, serial_number(), machine.reset_cause(), watchdog.feed)
 
 
-def _open_hardware(store: Store, events: Events, system: "System") -> "Hardware":
+def _open_hardware(store: Store, events: Events, system: System) -> "Hardware":
     from app.boards.hardware import build
 
-    return system.adapt_hardware(store, build(store, events, system))
+    return build(store, events, system)
 
 
 def _check_board(store: Store, proposed: "Values", sent: "Values") -> None:

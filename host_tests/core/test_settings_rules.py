@@ -50,10 +50,15 @@ def store(tmp_path):
         ("wifi.ip", "10.0.0.010", "IPv4"),
         ("wifi.ip", "10.0.0.255", "one host"),
         ("wifi.netmask", "255.0.255.0", "mask such as"),
-        ("pins.relay1", 34, "2, 4, 12"),
-        ("pins.relay1", 15, "2, 4, 12"),
-        ("pins.rx", 12, "2, 4, 5"),
-        ("pins.relay1", 23, "pins.relay2 has 23"),
+        ("wifi.ip", "127.0.0.1", "one host"),
+        ("wifi.password", "x" * 64, "64 hex digits"),
+        ("web.names", "gauge.lab bad_name", "host names"),
+        ("ch1.low", "100", "100 mTorr"),
+        ("ch1.low", "1,5 Torr", "100 mTorr"),
+        ("ch1.low", "-1 Torr", "0 or more"),
+        ("ch1.low", "nan mbar", "0 or more"),
+        ("ch1.full_scale", "1e6 Torr", "0.00075 to 7.5e+04 Torr"),
+        ("combined.crossover", 1e-6, "both gauges can read"),
     ],
 )
 def test_a_bad_value_is_refused_by_key_and_nothing_changes(store, tmp_path, key, value, words):
@@ -87,11 +92,39 @@ def test_a_gateway_must_be_in_the_static_subnet(store):
         store.update({"wifi.ip": "10.0.0.5", "wifi.gateway": "10.0.1.1"})
 
 
-def test_limits_snap_and_snap_again_when_the_gauge_changes(store):
+def test_limits_snap_when_they_are_written_and_never_again(store):
     store.update({"ch1.high": 123.4, "ch1.low": 0})
-    assert [store["ch1.high"], store["ch1.low"]] == pytest.approx([120, 5e-4])
     store.update({"ch1.gauge": "thyracont-vsi"})
-    assert [store["ch1.high"], store["ch1.low"]] == pytest.approx([2e-3, 5e-4])
+    assert store.update({"ch1.high": 120.00001}) == []
+    assert [store["ch1.high"], store["ch1.low"]] == pytest.approx([120, 5e-4])
+
+
+@pytest.mark.parametrize("key", ["ch1.low", "relay3.high", "ch2.on_below"])
+@pytest.mark.parametrize("more", [{}, {"unit": "Pa"}])
+@pytest.mark.parametrize(
+    ("text", "mbar"),
+    [("100 mTorr", 0.133322), (" 1.25torr", 1.59987), ("1234 Pa", 12), ("760 Torr", 1000)],
+)
+def test_a_limit_with_its_unit_snaps_to_two_digits_in_that_unit(store, key, more, text, mbar):
+    store.update({key: text, **more})
+    assert store[key] == mbar
+    assert store.update({key: mbar}) == store.update({key: text}) == []
+
+
+def test_a_manometer_keeps_no_gas_factor_but_another_pirani_does(store):
+    store.update({"ch1.gas_factor": 1.7, "ch2.gas_factor": 1.7})
+    store.update({"ch1.gauge": "cdg", "ch2.gauge": "ttr91"})
+    assert (store["ch1.gas_factor"], store["ch2.gas_factor"]) == (1, 1.7)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{"ch1.fault_below": 3, "ch1.fault_above": 2}, {"ch1.enable": "auto", "ch2.enable": "auto"}],
+)
+def test_values_that_do_not_go_together_are_refused(store, changes):
+    with pytest.raises(Refusal) as refusal:
+        store.update(changes)
+    assert refusal.value.key in changes
 
 
 def test_a_new_gauge_starts_with_the_factory_calibration(store):

@@ -1,48 +1,64 @@
 """The running controller's answer to hangs, crashes, damage and the button."""
 
-import shutil
+import math
+from contextlib import suppress
 
 import httpx
 import pytest
+from littlefs import LittleFSError
 
-from vacgauge import bundle
-from vacgauge.source import ROOT
+from host_tests.update.sources import variant
+from vacgauge import image
 
 LIMITS = {"ch1.low": 1, "ch1.high": 5, "ch1.filter_ms": 0}
 
-# Appended to a service's module: the fault strikes when the unit is set to Pa.
-FAULTY_SERVICE = """
+# Each service is wrapped in this. The fault strikes the one named by ch1.name.
+SERVICES = (
+    "firmware/app/services.py",
+    "return [(name, service) for",
+    "return [(name, _faulty(parts, name, service)) for",
+)
+FAULTY = """
 
-_sound = {function}
-async def {function}(controller):
+def _faulty(parts, name, service):
     import asyncio
-    task = asyncio.create_task(_sound(controller))
-    started_in = controller.store["unit"]
-    while started_in == "Pa" or controller.store["unit"] != "Pa":
-        await asyncio.sleep_ms(20)
-    await asyncio.sleep_ms(200)
-    task.cancel()
-    {fault}
+
+    async def run():
+        task = asyncio.create_task(service())
+        before = parts.store["ch1.name"]
+        while before == name or parts.store["ch1.name"] != name:
+            await asyncio.sleep_ms(20)
+        await asyncio.sleep_ms(200)
+        task.cancel()
+        while parts.store["ch2.name"] == "spin":
+            pass
+        if parts.store["ch2.name"] == "stop":
+            parts.meter.stop()
+            await asyncio.sleep(60)
+        raise ValueError("broken")
+
+    return run
 """
 
 
-def faulty_bundle(folder, module, function, fault):
-    for part in ("firmware", "lib", "web"):
-        shutil.copytree(ROOT / part, folder / part)
-    with (folder / "firmware/app" / module).open("a") as file:
-        file.write(FAULTY_SERVICE.format(function=function, fault=fault))
-    return bundle.build(folder, "0.0.1")
+def faulty_bundle():
+    return variant("0.0.1", SERVICES, ("firmware/app/services.py", "", FAULTY))
 
 
-def strike_with_the_relay_closed(board):
+def strike_with_the_relay_closed(board, service, fault=""):
     board.control("pressure 1 0.1")
     board.wait_until(lambda: board.state()["relays"][0])
-    reply = httpx.patch(board.url + "/api/config", json={"unit": "Pa"}, auth=login(board))
+    names = {"ch1.name": service, "ch2.name": fault}
+    reply = httpx.patch(board.url + "/api/config", json=names, auth=login(board))
     assert reply.status_code == 200
 
 
 def login(board):
     return "admin", board.password
+
+
+def status(board):
+    return httpx.get(board.url + "/api/status").json()
 
 
 def logged(board):
@@ -52,50 +68,70 @@ def logged(board):
         return []
 
 
-@pytest.mark.parametrize(
-    "fault",
-    ["while True: pass", "controller.meter.stop(); await asyncio.sleep(60)"],
-    ids=["a task spins", "measuring stops"],
-)
-def test_a_hang_ends_in_a_watchdog_reset_that_is_logged(make_board, tmp_path, fault):
-    board = make_board(LIMITS, bundle=faulty_bundle(tmp_path, "wifi/manager.py", "run", fault))
-    strike_with_the_relay_closed(board)
+@pytest.mark.parametrize("fault", ["spin", "stop"], ids=["a task spins", "measuring stops"])
+def test_a_hang_ends_in_a_watchdog_reset_that_is_logged(make_board, fault):
+    board = make_board(LIMITS, bundle=faulty_bundle())
+    strike_with_the_relay_closed(board, "wifi", fault)
     struck_us = board.state()["us"]
     board.record()
     board.wait_for_boot(2)
-    assert logged(board)[0] == ("Started", "watchdog")
+    assert ("Started", "watchdog") in logged(board)
     assert board.record("boot")[0]["us"] - struck_us < 5_200_000
 
 
-@pytest.mark.parametrize(
-    ("module", "function"), [("web/server.py", "serve"), ("wifi/manager.py", "run")]
-)
-def test_a_crashed_service_restarts_without_touching_bus_or_relay(
-    make_board, tmp_path, module, function
-):
-    installed = faulty_bundle(tmp_path, module, function, "raise ValueError('broken')")
-    board = make_board(LIMITS, bundle=installed)
-    strike_with_the_relay_closed(board)
+@pytest.mark.parametrize("service", ["web", "wifi"])
+def test_a_crashed_service_restarts_without_touching_bus_or_relay(make_board, service):
+    board = make_board(LIMITS, bundle=faulty_bundle())
+    strike_with_the_relay_closed(board, service)
 
     def polled_and_logged():
-        assert board.pressures()[0] == pytest.approx(10, rel=0.01)
+        assert board.pressures()[0] == pytest.approx(0.1, rel=0.01)
         return any("ValueError broken" in detail for _, detail in logged(board))
 
     board.wait_until(polled_and_logged)
     board.wait_until(lambda: board.state()["wifi"]["ap"]["active"])
     state = board.state()
     assert (state["boots"], state["relays"][0], state["relay_closings"][0]) == (1, True, 1)
+    assert status(board)["warnings"] == 1 << 5
 
 
-def test_damaged_settings_show_a_warning_and_leave_the_relays_released(make_board):
+def test_with_lost_settings_a_plcs_limits_close_no_relay_and_clear_no_warning(make_board):
     board = make_board(password=None, files={"/data/settings": b"vacgauge-settings 1 0\nch1.low="})
-    board.control("pressure 1 0.001")
-    board.wait_until(lambda: board.pressures()[0] < 0.01)
+    board.control("volts 1 4")
+    assert not board.modbus().write_registers(3010, [0x4120, 0]).isError()
+    board.control("power-cycle")
+    board.control("volts 1 4")
+    board.wait_until(lambda: status(board)["uptime_s"] > 0)
+    assert all(map(math.isnan, board.pressures()))
     problems = httpx.get(board.url + "/api/device").json()["problems"]
     assert [problem["text"] for problem in problems] == [
         "Settings were damaged; defaults are in use"
     ]
     assert board.state()["relay_closings"] == [0, 0]
+
+
+def test_limits_that_change_too_often_raise_a_warning_until_they_stop(make_board):
+    board = make_board({"modbus.baud": 115200})
+    client = board.modbus()
+    for count in range(60):
+        assert not client.write_registers(3010, [0x4120 + count % 2 * 0x80, 0]).isError()
+    board.wait_until(lambda: status(board)["warnings"] == 1 << 8)
+    board.control("skip 600")
+    board.wait_until(lambda: status(board)["warnings"] == 0)
+
+
+def test_a_failed_save_is_an_error_and_loses_nothing(make_board):
+    board = make_board(LIMITS)
+    board.control("power off")
+    with image.mounted(board.flash) as files, suppress(OSError, LittleFSError):
+        for number in range(300):
+            with files.open(f"/filler{number}", "wb") as file:
+                file.write(bytes(4000))
+    board.control("power on")
+    reply = httpx.patch(board.url + "/api/config", json={"unit": "Pa"}, auth=login(board))
+    assert reply.status_code == 507
+    assert (status(board)["errors"], status(board)["unit"]) == (1 << 4, "mbar")
+    assert board.saved_settings()["ch1.low"] == 1
 
 
 def test_the_log_keeps_faults_and_resets_through_a_power_cut(make_board):

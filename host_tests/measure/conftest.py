@@ -21,12 +21,12 @@ see = seen.append
 def play(tmp_path):
     """Run a scenario on MicroPython with `Rig` at hand; returns all that it passed to `see`."""
 
-    def play(scenario, **values):
+    def play(scenario, heap="16M", **values):
         given = "".join(f"{name} = {value!r}\n" for name, value in values.items())
         source = _PRELUDE + given + textwrap.dedent(scenario) + "\njson.dump(seen, sys.stdout)"
         script = tmp_path / "scenario.py"  # as a file, since it may be longer than a command
         script.write_text(source)
         (tmp_path / "data").mkdir(exist_ok=True)
-        return micropython.run(script, tmp_path / "data")
+        return micropython.run(script, tmp_path / "data", heap=heap)
 
     return play

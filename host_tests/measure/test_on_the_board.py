@@ -115,7 +115,7 @@ def test_a_noisy_head_is_not_calibrated(bench):
     assert bench.hold(8.45, 8.45) == approx([1000, 891], rel=0.005)
 
 
-def test_an_uploaded_table_snaps_the_limits_and_survives_a_power_cut(make_board):
+def test_an_uploaded_table_keeps_the_limits_and_survives_a_power_cut(make_board):
     board = make_board({"ch1.low": 0.001, "ch1.filter_ms": 0})
     device = Device(board.url, board.password)
     board.control("volts 1 1.5")  # In range, so that no fault is logged to flash.
@@ -129,7 +129,7 @@ def test_an_uploaded_table_snaps_the_limits_and_survives_a_power_cut(make_board)
     board.control("power-cycle")
     board.control("volts 1 1.5")
     board.wait_until(lambda: board.pressures()[0] == approx(0.1, rel=0.005))
-    assert device.get("/api/config")["ch1.low"] == approx(0.01)
+    assert device.get("/api/config")["ch1.low"] == approx(0.001)
 
 
 @pytest.fixture
@@ -158,7 +158,9 @@ def test_the_table_command_previews_uploads_and_prints_a_workbook(bench, table_c
     assert "2 points from 1.125 to 112.5 mbar. Nothing" in table_command(file, preview=True)
     assert bench.device.get("/api/config")["ch1.gauge"] == "tpr280"
     assert "Channel 2 now uses them" in table_command(file, channel=2)
-    assert table_command(channel=2) == "volts,mbar\n1.125000,1.125\n2.125000,112.5\n"
+    assert table_command(channel=2) == (
+        "volts,mbar\n# interpolation: log\n1.125000,1.125\n2.125000,112.5\n"
+    )
 
 
 def test_the_table_command_names_what_is_wrong_with_a_file(table_command, tmp_path):

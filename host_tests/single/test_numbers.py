@@ -1,13 +1,19 @@
 """Limits in single precision, where printing a float and reading it again can change it."""
 
 import struct
+import textwrap
 
 import pytest
 
 from app.settings.store import Store
 from host_tests.support import micropython
+from host_tests.support.compact import COMPACT_SCHEMA
 
 KEYS = ("ch1.high", "ch1.low", "ch2.high", "ch2.low")
+
+
+def with_store(script, folder):
+    return micropython.run(COMPACT_SCHEMA + textwrap.dedent(script), folder)
 
 
 def single(value):
@@ -53,7 +59,7 @@ def test_a_limit_saved_and_loaded_a_hundred_times_stays_on_its_row(tmp_path, gau
             seen.add(" ".join(struct.pack(">f", store[key]).hex() for key in {KEYS}))
         print(json.dumps(list(seen)))
     """
-    assert micropython.run(script, tmp_path) == [" ".join(map(single, rows))]
+    assert with_store(script, tmp_path) == [" ".join(map(single, rows))]
 
 
 def test_every_two_digit_row_passes_from_the_device_to_the_host_and_back(tmp_path):
@@ -70,7 +76,7 @@ def test_every_two_digit_row_passes_from_the_device_to_the_host_and_back(tmp_pat
             Store(folder, "board").update(changes)
         print("null")
     """
-    micropython.run(save, tmp_path)
+    with_store(save, tmp_path)
     for folder, group in zip(folders, groups):
         store = Store(str(folder), "board")
         assert [store[key] for key in KEYS] == group
@@ -82,7 +88,7 @@ def test_every_two_digit_row_passes_from_the_device_to_the_host_and_back(tmp_pat
         limits = [store[key] for store in stores for key in {KEYS}]
         print(json.dumps([struct.pack(">f", limit).hex() for limit in limits]))
     """
-    assert micropython.run(load, tmp_path) == [single(row) for row in rows]
+    assert with_store(load, tmp_path) == [single(row) for row in rows]
 
 
 def test_a_plc_that_repeats_its_limits_writes_no_flash_even_after_a_power_cut(make_board):

@@ -173,14 +173,18 @@ def must_be_closed(world, output):
         and (index == 0 or world.settings.get("ch2.enable", "always") == "always")
         and head.lowest * margin < indicated < head.highest / margin
         and all(head.lowest * 0.9999 <= limit <= head.highest * 1.0001 for limit in limits)
-        and all((closes / (indicated * factor)) ** sign > margin for factor in (1, world.gas(index)))
+        and all(
+            (closes / (indicated * factor)) ** sign > margin for factor in (1, world.gas(index))
+        )
     )
 
 
 def faults(history, seen, outputs):
     limits, before, was_closed = {}, None, None
     for number, ((changes, world), (pins, held, readings)) in enumerate(zip(history, seen)):
-        limits |= {key: held[key] for key in changes if any(key in keys[1:] for keys in RULES.values())}
+        limits |= {
+            key: held[key] for key in changes if any(key in keys[1:] for keys in RULES.values())
+        }
         world.settings = world.settings | limits
         for output in outputs:
             closed, closings = pins[output]
@@ -216,7 +220,11 @@ def test_no_output_is_closed_on_the_wrong_side_or_drops_while_its_condition_hold
     # A head that has been switched on needs two seconds to settle.
     scripts = [
         [
-            (changes, [world.volts(0), world.volts(1)], 2300 if 5 in outputs and number % 15 == 14 else 140)
+            (
+                changes,
+                [world.volts(0), world.volts(1)],
+                2300 if 5 in outputs and number % 15 == 14 else 140,
+            )
             for number, (changes, world) in enumerate(history)
         ]
         for history in histories

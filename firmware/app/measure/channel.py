@@ -5,7 +5,6 @@ words from the heap, and searching a fragmented heap costs more than the arithme
 """
 
 from app.measure.reading import FAULT, OK, OVER, UNBOUNDED, UNDER, Reading
-from app.measure.reading import NAN as NAN  # to be deleted
 from vacuum.kernel import level_at, multiply
 
 if False:  # types only

@@ -144,25 +144,3 @@ SETTINGS = (
     + for_each((3, 4), _FURTHER_RELAY)
 )
 BY_KEY = {setting.key: setting for setting in SETTINGS}
-
-# To be deleted: the former interface.
-INTERNAL = "internal"
-TEXT_KINDS = ("text", "hostname", "hostnames", "address")
-
-
-def find(key: str) -> "Any":
-    if not (s := BY_KEY.get(key)):
-        return None
-    return key, s.label, s.kind.name, s.kind.accepted, s.default, "internal" * s.internal
-
-
-def settings() -> "Any":
-    return [find(key) for key in BY_KEY]
-
-
-def defaults(board_name: "Any") -> "Any":
-    return {s.key: board_name if s.unique else s.default for s in SETTINGS}
-
-
-def public(values: "Any") -> "Any":
-    return {s.key: values[s.key] for s in SETTINGS if not (s.internal or s.secret)}

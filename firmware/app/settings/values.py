@@ -45,10 +45,6 @@ def accept(key: str, value: "Any", internal: bool = False) -> "Any":
     raise Refusal(f"{key} accepts {accepts(key)}", key=key)
 
 
-def checked(key: str, _: object, value: "Any") -> "Any":  # to be deleted
-    return accept(key, value, True)
-
-
 def accepts(key: str) -> str:
     from app.settings.wording import words_for
 

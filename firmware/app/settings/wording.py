@@ -18,7 +18,7 @@ def words_for(kind: str, accepted: "Any") -> str:
     return {
         "integer": "a whole number, %s",
         "number": "a number, %s",
-        "pressure": 'a number of mbar or a text such as "100 mTorr", %s',
+        "pressure": 'a text such as "100 mTorr" or a number of mbar, %s',
         "text": "%s bytes of text without control characters",
         "hostname": "%s letters, digits and inner hyphens",
         "hostnames": "host names between spaces, %s characters in all",

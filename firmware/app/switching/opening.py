@@ -25,9 +25,14 @@ def open_contacts(
 
         contacts.analog = Analog(hardware.analog)
 
+    board = store["board"]
+
     def prepare(get: "Getter", gauges: "Gauges", keys: "Iterable[str]") -> "Callable[[], None]":
         from app.switching.setup import Setup
 
+        if get("board") != board:
+            # Another board's dividers are not those of the wiring that runs until the restart.
+            gauges = [None] * len(gauges)
         return Setup(meter, contacts, get, gauges, keys).take_effect
 
     prepare(store.held.get, store.gauges, ())()

@@ -14,17 +14,16 @@ _HEADINGS = ("Key", "Meaning", "Accepts", "Default", "Notes")
 _INTRODUCTION = """\
 # Settings
 
-`make docs` writes this page from `firmware/app/settings/schema.py`.
+`make docs` writes this page from `firmware/app/settings/schema.py` and `wiring.py`.
 
 The pages, `PATCH /api/config`, Modbus writes, backups and `--set KEY=VALUE` all change the same
 settings by the same rules: a change is checked whole, saved, and only then takes effect.
 
-- Each `ch1` key has its `ch2`. [Gauges](gauges.md) explains them; [Modbus](modbus.md) the line.
-- Limits are in mbar whatever the unit. They snap to the gauge's table, and again when it changes.
-- A change of gauge or table restores that channel's factory calibration.
+- Each `ch1` key has its `ch2`, and each `relay3` key its `relay4`.
+- [Readings and relays](relays.md) explains limits, fault limits and calibration,
+  [High vacuum](high-vacuum.md) how a head is switched, and [Boards](boards.md) pins and outputs.
+- A pressure is a number of mbar, whatever `unit` says, or a text with its unit.
 - A secret is never read back, and is left out of backups.
-- Relays and DE cannot use pins that go high during boot. No two functions share a pin.
-  `pins.de` is null for a transceiver that switches direction by itself.
 - An empty `wifi.ip` means DHCP. An empty `ap.password` means an open access point.
 """
 
@@ -39,7 +38,9 @@ def command(
     elif markdown:
         print(manual_page(), end="")
     else:
-        table = Table(*_HEADINGS, box=None, caption="Each ch1 key has its ch2.")
+        table = Table(
+            *_HEADINGS, box=None, caption="Each ch1 key has its ch2, and relay3 its relay4."
+        )
         table.columns[0].no_wrap = True
         for row in _rows():
             table.add_row(*row)
@@ -56,7 +57,7 @@ def _rows() -> list[tuple[str, ...]]:
     return [
         (entry["key"], entry["label"], entry["accepts"], _default(entry), _notes(entry))
         for entry in describe()
-        if not entry["key"].startswith("ch2.")
+        if not entry["key"].startswith(("ch2.", "relay4."))
     ]
 
 

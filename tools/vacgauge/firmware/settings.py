@@ -8,14 +8,13 @@ from app.settings import schema
 from app.settings.describe import describe
 from app.settings.gauge_table import source_of, table_from
 from app.settings.store import Store
-from app.settings.values import accept, checked
+from app.settings.values import accept
 from vacgauge.firmware.boards import Chip, rule_for
 from vacuum.table import Table
 
 __all__ = [
     "Store",
     "accept",
-    "checked",
     "describe",
     "open_store",
     "passwords",
