@@ -114,18 +114,22 @@ class Events:
 
     def save(self) -> None:
         saving, self._waiting, self._write_at_s = self._waiting, [], 0
+        # The log is never a reason to stop measuring, so what fails is tried again later.
         try:
             from app import event_log
 
             event_log.save(self, saving)
-        except (OSError, MemoryError) as error:
-            # The log is never a reason to stop measuring.
-            is_brief = isinstance(error, MemoryError)
-            self._write_at_s = self.operating_s + (_RETRY_S if is_brief else _REGULAR_WRITE_S)
-            saving, self._waiting = self._waiting, saving
-            for entry in saving:
-                self._queue(entry)
+        except MemoryError:
+            self._take_back(saving, _RETRY_S)
             return
+        except OSError:
+            self._take_back(saving, _REGULAR_WRITE_S)
         for entry in saving:
             if self._is_urgent(entry[2]):
                 self._writes[entry[2] % ENDED] += 1
+
+    def _take_back(self, entries: "list[list[Any]]", for_s: int) -> None:
+        self._write_at_s = self.operating_s + for_s
+        newer, self._waiting = self._waiting, entries
+        for entry in newer:
+            self._queue(entry)

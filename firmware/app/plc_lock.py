@@ -40,6 +40,10 @@ def while_unlocked(job: "Any", store: "Store", system: "System") -> "Any":
             if stopped:
                 raise Refusal("the PLC has locked the settings meanwhile, so this was stopped", 423)
             raise
+        except MemoryError:
+            if saved or store.revision != revision:  # The usual words would say that it was not.
+                raise Refusal("the change was saved, but memory was too short for the reply", 500)
+            raise
         saved = saved or store.revision != revision
         interruption = None
         try:

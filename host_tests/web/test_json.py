@@ -71,7 +71,6 @@ def test_every_length_of_character_is_read_to_its_edges():
 def test_the_characters_of_a_text_do_not_stay_in_the_heap():
     script = """
         import gc, json
-        from app.settings.values import all_checked
         from app.web.body import parse_json
 
         def live_after(first):

@@ -86,3 +86,28 @@ def test_a_job_is_stopped_at_whichever_await_the_lock_comes_unless_it_has_saved(
         [423, [0, 1, "tidied"]],
         ["done", [0, 1, 2, 3, "tidied"]],
     ]
+
+
+def test_a_shortage_after_the_save_does_not_pass_for_a_refusal():
+    script = """
+        import asyncio, json
+        from app.plc_lock import while_unlocked
+
+        class Both:
+            web_locked, revision = False, 0
+
+        async def job(both, saves):
+            both.revision += saves
+            raise MemoryError("short")
+
+        async def outcome(saves):
+            both = Both()
+            try:
+                await while_unlocked(job(both, saves), both, both)
+            except Exception as error:
+                return str(error)
+
+        print(json.dumps([asyncio.run(outcome(saves)) for saves in (0, 1)]))
+    """
+    before, after = micropython.run(script)
+    assert (before, after.startswith("the change was saved")) == ("short", True)

@@ -112,7 +112,9 @@ def test_a_static_address_is_kept_only_once_it_is_reached_and_dhcp_comes_back(ma
     assert "nobody opened http://192.186.1.77/" in tried["error"]
     assert board.saved_settings()["wifi.ip"] == ""
 
-    http.put("/api/wifi", json={**PLANT, "wifi.ip": "192.168.1.77"})
+    for address in ("192.168.2.77", "192.168.1.77"):  # The second corrects the first.
+        assert http.put("/api/wifi", json={**PLANT, "wifi.ip": address}).status_code == 200
+        assert awaited_address(board) == address
     assert visit(board, "station", awaited_address(board)).status_code == 200
     board.wait_until(lambda: not radio(board)["ap"]["active"])
     assert board.saved_settings()["wifi.ip"] == "192.168.1.77"

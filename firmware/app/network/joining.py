@@ -15,7 +15,7 @@ _STEP_MS = const(100)
 _STEPS = const(200)
 _STALE_STEPS = const(90)  # by then the driver has searched three times
 _REPLY_LEAVES_MS = const(300)
-_INTERRUPTED = "the attempt was interrupted"
+INTERRUPTED = "the attempt was interrupted"
 
 
 async def join_saved(wifi: "Wifi") -> None:
@@ -25,11 +25,11 @@ async def join_saved(wifi: "Wifi") -> None:
         in_the_way = wifi.has_guest() and not first
         return bool(wifi.trial or wifi.changed or wifi.is_busy() or in_the_way)
 
-    error: str | None = _INTERRUPTED
+    error: str | None = INTERRUPTED
     try:
         error = await attempt(wifi, wifi.store, must_stop)
     finally:
-        if error == _INTERRUPTED:
+        if error == INTERRUPTED:
             wifi.changed = wifi.changed or first
         else:
             wifi.error = error
@@ -81,7 +81,7 @@ async def _outcome(station: "Any", stale: int, must_stop: "Callable[[], bool]") 
         if status == network.STAT_GOT_IP:
             return None
         if must_stop():
-            return _INTERRUPTED
+            return INTERRUPTED
         if status != stale or step >= _STALE_STEPS:
             stale = 0
             if status not in (network.STAT_IDLE, network.STAT_CONNECTING) and not _joined(station):

@@ -21,7 +21,7 @@ _FAREWELL_S = const(30)  # for a phone on the access point to read where the sta
 
 
 class Wifi:
-    """`app.network.radio` starts it, and `app.network.joining` makes its attempts."""
+    """`app.network.radio` makes it, with the access point on."""
 
     ap_address = ""
     trial: "dict[str, Any] | None" = None  # settings to try before they are kept
@@ -96,10 +96,10 @@ class Wifi:
         return connected
 
     def _switch_access_point(self, on: bool) -> None:
-        if on != self.access_point.active():
+        if on != bool(self.system.ap_address):
             with self.system.hold:
                 self.access_point.active(on)
-        self.system.ap_address = self.ap_address if on else ""
+            self.system.ap_address = self.ap_address if on else ""
 
     async def _join(self) -> None:
         self.joining = True
@@ -132,7 +132,7 @@ class Wifi:
         return peer.startswith(self.ap_address[: self.ap_address.rfind(".") + 1])
 
     def has_guest(self) -> bool:
-        return bool(self.access_point.active() and self.access_point.isconnected())
+        return bool(self.system.ap_address and self.access_point.isconnected())
 
     def is_busy(self) -> bool:
         return self.scanning or self.system.updating

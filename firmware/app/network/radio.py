@@ -22,6 +22,6 @@ def switch_on(store: "Store", system: "System") -> Wifi:
         access_point.config(ssid=store["ap.ssid"], key=key, security=security)
         station.active(True)
     wifi = Wifi(station, access_point, store, system)
-    wifi.ap_address = access_point.ifconfig()[0]
+    wifi.ap_address = system.ap_address = access_point.ifconfig()[0]
     static_address.recall(wifi)
     return wifi

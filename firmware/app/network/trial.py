@@ -6,7 +6,7 @@ from micropython import const
 
 from app import memory
 from app.errors import Refusal
-from app.network.joining import attempt
+from app.network.joining import INTERRUPTED, attempt
 from app.plc_lock import while_unlocked
 
 if False:  # types only
@@ -20,7 +20,7 @@ _PLACE = ("wifi.ssid", "wifi.ip", "wifi.netmask", "wifi.gateway")
 
 
 async def try_out(wifi: "Wifi", changes: "dict[str, Any]") -> None:
-    error: str | None = "the attempt was interrupted"
+    error: str | None = INTERRUPTED
     try:
         error = await while_unlocked(_try(wifi, changes), wifi.store, wifi.system)
     except Refusal as refusal:
@@ -28,9 +28,10 @@ async def try_out(wifi: "Wifi", changes: "dict[str, Any]") -> None:
     except MemoryError:
         error = "the controller was short of memory"
     finally:
-        wifi.trial, wifi.reach_by_s = None, 0
         wifi.changed = bool(error)  # back to the saved network
-        wifi.tried = {"ssid": changes["wifi.ssid"], "error": error}
+        if wifi.trial is changes:  # else the next one has taken over
+            wifi.trial, wifi.reach_by_s = None, 0
+            wifi.tried = {"ssid": changes["wifi.ssid"], "error": error}
 
 
 async def _try(wifi: "Wifi", changes: "dict[str, Any]") -> "str | None":
@@ -48,11 +49,11 @@ async def _try(wifi: "Wifi", changes: "dict[str, Any]") -> "str | None":
 
 async def _await_visit(wifi: "Wifi", address: str) -> "str | None":
     wifi.visited, wifi.reach_by_s = "", wifi.system.uptime_s + _REACH_S
-    while wifi.visited != address:
+    while wifi.reach_by_s and not wifi.is_busy():
+        if wifi.visited == address:
+            wifi.reach_by_s = 0
+            return None
         if wifi.system.uptime_s >= wifi.reach_by_s:
             return f"nobody opened http://{address}/ within {_REACH_S // 60} minutes"
-        if wifi.is_busy():
-            return "the attempt was interrupted"
         await asyncio.sleep_ms(_STEP_MS)
-    wifi.reach_by_s = 0
-    return None
+    return INTERRUPTED

@@ -125,16 +125,17 @@ class Connection:
                 if not await self._receive():
                     raise OSError("gone")
                 continue
-            line, self._at = self._input[self._at : end], end
+            start, self._at = self._at, end
             is_first = not self._head_bytes
-            self._head_bytes += len(line)
-            self._head_fields += 1 + line.count(b";")
+            self._head_bytes += end - start
+            self._head_fields += 1 + self._input.count(b";", start, end)
             if self._head_fields > _HEAD_FIELDS:
                 raise Refusal(f"the request has more than {_HEAD_FIELDS} header fields", 431)
-            if is_first:  # no route takes a query
-                return line[: line.find(b"?")] + line[line.rfind(b" ") :] if b"?" in line else line
-            colon = line.find(b":")
-            if colon < 0 or line[:colon].lower() in _WANTED:
+            colon = -1 if is_first else self._input.find(b":", start, end)
+            if colon < 0 or self._input[start:colon].lower() in _WANTED:
+                line = self._input[start:end]
+                if is_first and b"?" in line:  # no route takes a query
+                    return line[: line.find(b"?")] + line[line.rfind(b" ") :]
                 return line
 
     def readexactly(self, _: int) -> None:

@@ -34,6 +34,7 @@ class Site:
 
     async def answer(self, client: "Connection", peer: "tuple[str, int]") -> None:
         request = None
+        reply: Any
         try:
             try:
                 request = await self._read_head(client, peer)
@@ -44,7 +45,8 @@ class Site:
                 if self.uploader is client:
                     self.uploader = None
             wants_body = not request or request.method != "HEAD"
-            request = None  # or it would stay in the heap while the client takes the reply
+            # Neither the request nor a dict is to stay in the heap while the client reads.
+            request, reply = None, reply if isinstance(reply, Response) else Response(reply)
             await _send(reply, client, wants_body)
         finally:
             client.give_turn()
@@ -128,10 +130,8 @@ def _refusal(error: Exception, request: "Request | None") -> Response:
     return response
 
 
-async def _send(reply: "Any", client: "Any", wants_body: bool) -> None:
-    response = reply if isinstance(reply, Response) else Response(reply)
-    headers = response.headers
-    body: Any = response.body
+async def _send(response: "Any", client: "Connection", wants_body: bool) -> None:
+    headers, body = response.headers, response.body
     headers["Cache-Control"] = "no-cache" if "ETag" in headers else "no-store"
     headers["X-Content-Type-Options"] = "nosniff"
     # The body is written here, since microdot would define a new class to do so for each reply.

@@ -42,7 +42,7 @@ async def state(wifi: "Wifi | None", store: "Store", system: "System") -> "dict[
         "trying": wifi.trial and wifi.trial["wifi.ssid"],
         "confirm": confirm,
         "tried": wifi.tried,
-        "ap_address": wifi.ap_address if wifi.access_point.active() else None,
+        "ap_address": system.ap_address or None,
         "ethernet": ethernet,
     }
 
@@ -50,7 +50,8 @@ async def state(wifi: "Wifi | None", store: "Store", system: "System") -> "dict[
 @route("PUT", "/api/wifi")
 async def join(fields: "dict[str, Any]", wifi: "Wifi | None", store: "Store") -> "dict[str, Any]":
     """Answers at once, since the radio may change channel; GET /api/wifi has the outcome."""
-    wifi = _idle(wifi)
+    if not (wifi and wifi.reach_by_s):  # One who has mistyped an address need not wait it out.
+        wifi = _idle(wifi)
     for key in fields:
         if not key.startswith("wifi."):
             raise Refusal(f"{key} is not a wifi setting", key=key)
@@ -62,7 +63,7 @@ async def join(fields: "dict[str, Any]", wifi: "Wifi | None", store: "Store") ->
     changes = {key: "" if value is None else value for key, value in fields.items()}
     if wifi.is_guest(changes.get("wifi.ip", store["wifi.ip"])):
         raise Refusal("wifi.ip lies in the network of the controller's access point", key="wifi.ip")
-    wifi.trial, wifi.tried = changes, None
+    wifi.trial, wifi.tried, wifi.reach_by_s = changes, None, 0
     return {"trying": fields["wifi.ssid"]}
 
 
