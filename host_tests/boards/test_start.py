@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from host_tests.boards.cabinet import LIMITS, client, closed, pump_down
+from host_tests.boards.cabinet import LIMITS, client, closed, outputs_file, pump_down
 from host_tests.support.board import PASSWORD, shipped_bundle
 from host_tests.update import make_kept_flash as kept
 from host_tests.update.devices import running, upload
@@ -114,3 +114,14 @@ def test_outputs_are_refused_wherever_the_first_release_would_have_to_release_th
     old_bundle = bundle.archive({"manifest.json": manifest, **dict(sorted(members.items()))})
     with pytest.raises(Refused, match="cannot release"):
         upload(board, old_bundle)
+
+
+def test_the_first_release_runs_under_this_launcher_after_a_newer_one(make_board):
+    newer = b'27 23 12\n[[26], 22, 21, [[32, 255]]]\n[["pins.relay3", "!26"]]'
+    files = {"/main.py": image.launcher(), "/data/outputs": newer}
+    flash = lzma.decompress((kept.KEPT / "1.0.0.img.xz").read_bytes())
+    board = make_board(flash=flash, files=files, password=kept.PASSWORD)
+    board.control("volts 1 5")
+    board.wait_until(lambda: board.state()["relays"][0])
+    assert 26 in board.state()["pins_high"]
+    assert outputs_file(board) == b"27 23 12"
