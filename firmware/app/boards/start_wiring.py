@@ -20,7 +20,9 @@ def choose(store: "Store", events: "Events") -> "tuple[dict[str, Any], bool]":
         wiring = {key: store[key] for key in defaults()}
         if any(key in store.kept and key.startswith(("board", "pins.")) for key in wiring):
             raise Refusal("The board or one of its pins needs newer firmware")
-        rules.judge(wiring, chip)
+        from app.boards.suitability import judge
+
+        judge(wiring, chip)
     except Refusal as refusal:
         events.set(WIRING_UNSUITABLE, True, str(refusal))
         return lookup.settings_of(chip.plain_board), False

@@ -1,8 +1,8 @@
-"""The settings that say what is connected where. `app.boards.rules` judges them together."""
+"""The settings that say what is connected where. `app.boards.suitability` judges them."""
 
 from app.boards.catalogue import BOARDS, CHIPS, DIY
 from app.boards.lookup import settings_of
-from app.boards.rules import pins_for
+from app.boards.suitability import pins_for
 from app.settings.declaration import (
     ADDRESS,
     FLAG,

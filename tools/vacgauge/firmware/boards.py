@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from app.boards import rules
+from app.boards import rules, suitability
 from app.boards.catalogue import BOARDS, CHIPS
 from app.boards.description import Board, Chip
 from app.boards.lookup import settings_of
@@ -48,6 +48,6 @@ def rule_for(chip: "Chip | None") -> Callable[[Any, dict[str, Any], dict[str, An
 
     def rule(store: Any, proposed: dict[str, Any], changes: dict[str, Any]) -> None:
         if rules.follow(store, proposed, changes):
-            rules.judge(proposed, chip or chip_of(board_named(proposed["board"])), changes)
+            suitability.judge(proposed, chip or chip_of(board_named(proposed["board"])), changes)
 
     return rule
