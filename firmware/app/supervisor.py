@@ -85,7 +85,9 @@ class Supervisor:
         events.set(codes.SETTINGS_RESTORED, damage == "restored")
         events.set(codes.SETTINGS_LOST, damage == "lost")
         events.set(codes.SETTINGS_NEWER, any(key in store.held for key in store.kept))
-        events.set(codes.LIMIT_OUT_OF_RANGE, contacts.out_of_range)
+        combined = self._parts.meter.combined
+        no_overlap = combined is not None and not combined.has_overlap()
+        events.set(codes.LIMIT_OUT_OF_RANGE, contacts.out_of_range or no_overlap)
         damaged = False
         for index, gauge in enumerate(store.gauges):
             damaged |= not gauge and store[f"ch{index + 1}.gauge"] != "none"

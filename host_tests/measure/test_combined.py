@@ -70,9 +70,9 @@ def test_the_heads_may_be_on_either_channel(chamber):
     """) == [[approx(1e-6, rel=0.002), "ok"], [approx(10, rel=0.002), "ok"]]
 
 
-def test_gauges_that_no_longer_meet_at_the_crossover_give_no_number_and_a_warning(chamber):
+def test_gauges_that_no_longer_meet_at_the_crossover_give_no_number(chamber):
     assert chamber("""
         rig.set(gauge="cdg")
         hold(5, 5)
-        see(rig.contacts.out_of_range)
+        see(not rig.meter.combined.has_overlap())
     """) == [[None, "fault"], True]

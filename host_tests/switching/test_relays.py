@@ -101,7 +101,7 @@ def test_a_change_on_a_full_heap_is_whole_or_absent_and_drops_no_relay(play):
         ballast = [None] * 2000
         at = size = room = spare = unit = done = saved = in_torr = None
         for room in range(0, 40000, 800):
-            spare = bytearray(room)
+            spare = [bytearray(3000) for _ in range(room // 3000)] + [bytearray(room % 3000)]
             gc.collect()
             at, size = 0, 1 << 18
             while size > 64:

@@ -7,7 +7,6 @@ from app.settings.wiring import WIRING
 
 UNSET = " ".join(each.key for each in SETTINGS if each.default is None)
 UNIQUE = " ".join(each.key for each in SETTINGS if each.unique)
-HIDDEN = " ".join(each.key for each in SETTINGS if each.secret or each.internal)
 RESTART = " ".join(each.key for each in SETTINGS if each.restart)
 WIRED = " ".join(each.key for each in WIRING)
 DEFAULTS = json.dumps(
@@ -15,4 +14,4 @@ DEFAULTS = json.dumps(
     separators=(",", ":"),
 )
 
-__precomputed__ = ("DEFAULTS", "HIDDEN", "RESTART", "UNIQUE", "UNSET", "WIRED")
+__precomputed__ = ("DEFAULTS", "RESTART", "UNIQUE", "UNSET", "WIRED")

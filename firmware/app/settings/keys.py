@@ -34,16 +34,9 @@ def defaults(board_name: "str | None") -> "dict[str, Any]":
 
 def public(values: "dict[str, Any]") -> "dict[str, Any]":
     """All settings that are neither secret nor internal."""
-    from app.settings.key_lists import HIDDEN
+    from app.settings.public_keys import PUBLIC
 
-    whole = completed(values)
-    for key in HIDDEN.split():
-        del whole[key]
-    return whole
-
-
-def is_public(key: str) -> bool:
-    return key in public(preset(None))
+    return {key: values.get(key) for key in PUBLIC.split()}
 
 
 def restart_keys() -> "list[str]":

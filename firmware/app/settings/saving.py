@@ -22,6 +22,7 @@ if False:  # types only
 MAGIC = "vacgauge-settings"
 FORMAT = 1
 _HEAD_BYTES = 29
+_USUAL_LINE_BYTES = 24
 
 
 def save(
@@ -62,7 +63,9 @@ def line(key: str, value: "Any") -> str:
 
 
 def _content(store: "Store", changes: "Values") -> bytearray:
-    content = bytearray(_HEAD_BYTES)
+    # The room is taken first, since growing would need it twice over. Cutting keeps it.
+    content = bytearray(_USUAL_LINE_BYTES * len(store.held))
+    content[_HEAD_BYTES:] = b""
     for key, value in store.held.items():
         if key in changes:
             content += (line(key, changes[key]) + "\n").encode()

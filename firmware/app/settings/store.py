@@ -4,7 +4,7 @@ from app.errors import Refusal
 from app.settings.gauge import gauge_of_limit, is_limit, snapped
 
 if False:  # types only
-    from collections.abc import Callable, Container, Iterable
+    from collections.abc import Callable, Container, Sequence
     from typing import Any
 
     from app.events import Events
@@ -16,7 +16,7 @@ if False:  # types only
     Rule = Callable[["Store", Values, Values], None]
     # Given the settings and gauges after a change, and its keys, it works out all that follows.
     # What it returns puts that into effect, and allocates nothing.
-    Preparer = Callable[[Getter, Gauges, Iterable[str]], Callable[[], None] | None]
+    Preparer = Callable[[Getter, Gauges, Sequence[str]], Callable[[], None] | None]
 
 
 class Store:
@@ -65,9 +65,9 @@ class Store:
 
     def public(self) -> "Values":
         """Every setting that is neither secret nor internal."""
-        from app.settings.keys import public
+        from app.settings.public_keys import PUBLIC
 
-        return public(self.held)
+        return {key: self.held.get(key) for key in PUBLIC.split()}
 
     def limit_range(self, key: str) -> "tuple[float, float] | None":
         """The lowest and highest pressure that a limit can be, in mbar."""

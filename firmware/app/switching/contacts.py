@@ -70,7 +70,7 @@ class Contacts:
             self.analog.tick()
         for index in range(FIRST_ENABLE, HEALTHY):
             if enable := self.enables[index - FIRST_ENABLE]:
-                enable.report(self._events)
+                enable.log_trips(self._events)
             elif (self.always_on & ~self.closed) >> index & 1:
                 self.switch(index, True)
         closed = self.closed & (1 << RELAYS) - 1

@@ -22,11 +22,15 @@ _OVER_MS = 100  # A signal may pass through over range on its way to a reading.
 class Enable:
     """It follows both its own channel and the guard, which is the other one."""
 
-    rule: "RelayRule"  # closed while the guard allows the head to be on
-
     def __init__(
-        self, channel: "Channel", guard: "Channel", contacts: "Contacts", index: int
+        self,
+        channel: "Channel",
+        guard: "Channel",
+        rule: "RelayRule",
+        contacts: "Contacts",
+        index: int,
     ) -> None:
+        self.rule = rule  # closed while the guard allows the head to be on
         self.mode = "off"
         self.why: str | None = None
         self._channel = channel
@@ -38,12 +42,12 @@ class Enable:
         self._on_since = self._good_since = self._over_since = ticks_ms()
         self._trips = self._trips_logged = 0
 
-    def command(self, mode: str, by_hand: bool, rule: "RelayRule") -> None:
+    def command(self, mode: str, by_hand: bool) -> None:
         """`on` is an order, not a state: it counts when it is given, and not after a restart."""
         if by_hand or mode != self.mode:
             self._tripped = mode == "on" and not by_hand
             self.why = "restart" if self._tripped else self.why
-        self.mode, self.rule = mode, rule
+        self.mode = mode
 
     def follow(self, elapsed_ms: int) -> None:
         on = self._is_allowed(elapsed_ms)
@@ -58,7 +62,7 @@ class Enable:
         elif not self._settled:
             self._await_reading()
 
-    def report(self, events: "Events") -> None:
+    def log_trips(self, events: "Events") -> None:
         if self._trips != self._trips_logged:
             self._trips_logged = self._trips
             events.add(HEAD_SWITCHED_OFF, f"Head {self._index + 1}")

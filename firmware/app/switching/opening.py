@@ -1,14 +1,12 @@
-"""Builds the contacts at the start, and has them follow the settings from then on."""
+"""Builds the contacts at the start."""
 
 from app.switching.contacts import HEALTHY, Contacts
+from app.switching.preparer import Preparer
 
 if False:  # types only
-    from collections.abc import Callable, Iterable
-
     from app.boards.parts import Hardware
     from app.events import Events
     from app.measure.meter import Meter
-    from app.settings.gauge import Gauges, Getter
     from app.settings.store import Store
 
 
@@ -24,17 +22,6 @@ def open_contacts(
         from app.switching.analog import Analog
 
         contacts.analog = Analog(hardware.analog)
-
-    board = store["board"]
-
-    def prepare(get: "Getter", gauges: "Gauges", keys: "Iterable[str]") -> "Callable[[], None]":
-        from app.switching.setup import Setup
-
-        if get("board") != board:
-            # Another board's dividers are not those of the wiring that runs until the restart.
-            gauges = [None] * len(gauges)
-        return Setup(meter, contacts, get, gauges, keys).take_effect
-
-    prepare(store.held.get, store.gauges, ())()
-    store.prepare = prepare
+    store.prepare = Preparer(meter, contacts, store["board"]).prepare
+    store.prepare(store.held.get, store.gauges, ())()
     return contacts
