@@ -248,6 +248,43 @@ def test_what_only_passing_code_calls_leaves_with_it(result_of):
     assert [each.stays for each in members if b"only at the start" in each.content] == [False]
 
 
+def test_a_refusal_brings_its_sentence_from_flash(result_of):
+    startup = """
+        class Refusal(Exception): ...
+        def check(value):
+            if value > 9:
+                raise Refusal(f"{value} is more than the head can read", "a second long sentence")
+        def result():
+            try:
+                check(10)
+            except Refusal as refusal:
+                return refusal.args
+    """
+    assert result_of(startup) == ["10 is more than the head can read", "a second long sentence"]
+    assert [each.stays for each in built(startup).values() if b"head can" in each.content] == [
+        False
+    ]
+
+
+def test_a_generator_that_has_ended_no_longer_holds_what_it_imported(tmp_path):
+    startup = """
+        import gc
+        def steps():
+            from app.job import size
+            yield [size(), size][0]
+            return size()
+        def result():
+            gc.collect()
+            before, kept = gc.mem_alloc(), steps()
+            sizes = list(kept)
+            list(map(str, range(50)))  # over what the interpreter's own stack remembers
+            gc.collect()
+            return [sizes, gc.mem_alloc() - before < 20_000]
+    """
+    job = "DATA = bytearray(50_000)\ndef size(): return len(DATA)"
+    assert result(tmp_path, built(startup, job=job)) == [[50_000], True]
+
+
 def test_machine_code_ships_as_short_source(result_of):
     fast = """
         import micropython

@@ -40,6 +40,11 @@ class Function:
     code: list[Instruction]
     children: "list[Function]"
 
+    def state_size(self) -> int:
+        """The places for its locals and its stack together."""
+        more = enumerate(self.signature[1:])
+        return 1 + (self.signature[0] >> 3 & 0x0F) + sum((z & 0x30) << 2 * n for n, z in more)
+
     def and_descendants(self) -> "Iterator[Function]":
         yield self
         for child in self.children:

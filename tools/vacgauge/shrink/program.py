@@ -13,7 +13,9 @@ from vacgauge.shrink import (
     bytecode,
     constants,
     handover,
+    letting_go,
     merging,
+    messages,
     names,
     outside,
     rare,
@@ -60,6 +62,8 @@ def shrunk(trees: Trees, stored: Iterable[str]) -> list[Member]:
     handover.hand_over(trees, plan.staying(trees), copier, apart, fixed)
     unused.drop_unused(trees, [LOADER], as_values, fixed_or_anchored)
 
+    letting_go.insert(trees, set(trees) - plan.staying(trees))
+    homes |= {new: homes.get(old, old) for new, old in messages.move_out(trees, exceptions).items()}
     grouped = merging.groups(trees, plan, apart)
     remembered = plan.remembered(trees)
     staying = {name for name, members in grouped.items() if remembered.intersection(members)}
@@ -70,6 +74,7 @@ def shrunk(trees: Trees, stored: Iterable[str]) -> list[Member]:
     for name, module in code.bytecode.items():
         bytecode.name_for(module, titles[homes.get(name, name)], guests, exceptions)
         bytecode.trim(module, keywords)
+        letting_go.wipe_stacks(module)
 
     lasting = {titles[homes.get(name, name)] for name in trees} | {*guests.values(), *keywords}
     lasting = lasting.union(
