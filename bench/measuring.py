@@ -4,17 +4,22 @@ import random
 import statistics
 import time
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
-from bench import callgrind, report
+from bench import baseline, callgrind, report
 from bench.hammer import hammering
 from bench.timed_board import timed_board
+from vacgauge import bundle
 from vacgauge.sim import VirtualBoard
 
 _SETTINGS = {"ch1.filter_ms": 0, "ch1.low": 1, "ch1.high": 5}
 _STEPS = 60
 _RATE_SECONDS = 3
 _POINTS = (51, 510)
+_SCOPES = {"sample": "a sample", "callback": "the same with its driver and timer"}
+_ROUNDS = 500, 1500
+_DEVICE = Path(__file__).parent / "device"
 
 
 def run() -> dict[str, Any]:
@@ -23,6 +28,8 @@ def run() -> dict[str, Any]:
         with hammering(board.url) as served:
             result["hammered"] = _rates(board) | _releases(board) | {"pages": served()}
     result["instructions"] = {str(points): _instructions(points) for points in _POINTS}
+    for scope in _SCOPES:
+        result[scope] = {name: _instructions(0, name, scope) for name in ("ours", baseline.NAME)}
     return result
 
 
@@ -39,6 +46,9 @@ def rows(result: dict[str, Any]) -> list[tuple[str, str, str, bool]]:
     garbage = result["idle"]["garbage_bytes_per_s"]
     few, many = result["instructions"].values()
     cost = f"{few} to {many} instructions, {many / few:.2f} times"
+    for scope, work in _SCOPES.items():
+        ours, before = result[scope].values()
+        table.append((work, f"{ours} instructions; was {before}", "half", 2 * ours <= before))
     return [
         *table,
         ("garbage a second, whole firmware", f"{garbage:.0f} B", "16 kB", garbage < 16000),
@@ -93,10 +103,26 @@ def _wait_for_relay(board: VirtualBoard, closed: bool) -> None:
     raise RuntimeError("the relay did not switch within 5 s")
 
 
-def _instructions(points: int) -> int:
-    """For one reading, from the converter's microvolts to the relay and the packed float."""
-    script = Path(__file__).parent / "device" / "meter_cost.py"
-    return round(callgrind.per_round(script, points, rounds=(1000, 2000)))
+def _instructions(points: int, release: str = "ours", scope: str = "sample") -> int:
+    with TemporaryDirectory() as folder:
+        if release == baseline.NAME:
+            script = _DEVICE / "first_release" / "meter.py"
+            path = [_DEVICE, baseline.checkout() / "lib", baseline.checkout() / "firmware"]
+        else:
+            script, path = _DEVICE / "meter.py", [_unpack_shipped(Path(folder))]
+        total, stubs = (
+            callgrind.per_round(script, scope, count, rounds=_ROUNDS, path=path)
+            for count in (points, -1)
+        )
+    return round(total - stubs)
+
+
+def _unpack_shipped(folder: Path) -> Path:
+    scripts = [(_DEVICE / name).read_bytes() for name in ("meter.py", "meter_cost.py")]
+    for name, content in bundle.modules(users=scripts).items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+    return folder
 
 
 if __name__ == "__main__":

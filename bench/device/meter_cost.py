@@ -1,9 +1,10 @@
-"""Takes samples all over a table, for callgrind to count. It runs on 1.0.0's source too.
+"""Takes samples all over a table, for callgrind to count.
 
-usage: meter_cost.py POINTS SAMPLES
+A script gives `main` its release's meter and channel. Its arguments: SCOPE POINTS SAMPLES
 
-A sample is the whole timer callback: the converter's driver, the channel, its relay and the float
-for the bus. POINTS of 0 takes the default preset, and -1 counts the stubs alone.
+SCOPE "sample" runs from the converter's microvolts to the relay and the float for the bus, and
+"callback" adds the converter's driver and the timer. POINTS of 0 takes the default preset, and -1
+counts the stubs alone.
 """
 
 import sys
@@ -45,39 +46,6 @@ def settings_for(name):
     return limits
 
 
-def this_release(stub, table):
-    from app.boards.ads1115 import Converter
-    from app.boards.i2c_bus import Bus
-    from app.measure.meter import Meter
-    from app.settings.store import Store
-    from app.switching.opening import open_contacts
-    from vacuum import stored_table
-
-    store = Store(".")
-    store.update(settings_for(table and stored_table.write(".", table)), True)
-    stub.outputs, stub.analog = [stub.value] * 2 + [None] * 5, None
-    meter = Meter(2, Converter(Bus(stub), 0x48, b"\0\3"), stub, None)
-    open_contacts(stub, store, None, meter)
-    return meter
-
-
-def first_release(stub, table):
-    from app.controller import Hold
-
-    from app.events import Events
-    from app.measure import stored
-    from app.measure.meter import Meter
-    from app.settings.store import Store
-
-    if table:
-        stored.write(".", table)
-    stub.store, stub.events = Store("."), Events(".", Hold())
-    stub.store.update(settings_for(table and stored.name_of(table)), True)
-    stub.hardware = stub.i2c = stub.measure_timer = stub
-    stub.relays = [stub, stub]
-    return Meter(stub)
-
-
 def stubs_alone(stub):
     data = bytearray(3)
 
@@ -90,22 +58,31 @@ def stubs_alone(stub):
     return sample
 
 
-def main(points, samples):
-    stub = Stub()
-    if points < 0:
-        sample = stubs_alone(stub)
-    else:
-        # Bent, or the firmware would need only its ends.
-        curve = ((2.2 + 6.3 * (i / (points - 1)) ** 1.5, 1.03**i) for i in range(points))
-        table = Table(curve) if points else None
-        meter = (this_release if hasattr(Table, "reach_down") else first_release)(stub, table)
-        meter.start()
-        sample = stub.callback
+def take_samples(take, channel, packed, samples):
+    for count in range(samples):
+        take(channel, 520_000 + count * 7919 % 1_440_000, packed)
+
+
+def run_callbacks(callback, samples):
     for count in range(samples):
         counts = -(4200 + count * 7919 % 11500)
         _reply[2], _reply[3] = counts >> 8 & 0xFF, counts & 0xFF
-        sample(None)
-    assert points < 0 or all(channel.status == 0 for channel in meter.channels)
+        callback(None)
 
 
-main(int(sys.argv[1]), int(sys.argv[2]))
+def main(build, take):
+    scope, points, samples = sys.argv[1], int(sys.argv[2]), int(sys.argv[3])
+    stub = Stub()
+    if points < 0:
+        if scope == "sample":
+            return take_samples(lambda channel, microvolts, packed: None, None, None, samples)
+        return run_callbacks(stubs_alone(stub), samples)
+    # Bent, or the firmware would need only its ends.
+    curve = ((2.2 + 6.3 * (i / (points - 1)) ** 1.5, 1.03**i) for i in range(points))
+    meter = build(stub, Table(curve) if points else None)
+    meter.start()
+    if scope == "sample":
+        take_samples(take, meter.channels[0], meter.packed, samples)
+    else:
+        run_callbacks(stub.callback, samples)
+    assert meter.channels[0].status == 0

@@ -312,6 +312,8 @@ def test_the_compiled_arithmetic_equals_its_plain_twin(play):
             assert getattr(plain, name)(*arguments) == getattr(viper, name)(*arguments), arguments
         for count in range(3000):
             both("multiply", random.randint(-6144000, 16000000), random.randint(0, 50 << 24))
+            signal, before = random.randint(-2000000, 17000000), random.randint(0, 17000000 << 4)
+            both("smoothed", before, signal, random.choice((0, 7, 1000)), random.choice((0, 4000)))
             level = random.randint(-50 << 22, 30 << 22)
             buffers = bytearray(5), bytearray(5)
             plain.write_level(buffers[0], 1, level)

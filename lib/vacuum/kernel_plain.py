@@ -6,7 +6,7 @@ from vacuum.level import write as write_level
 if False:  # types only
     from collections.abc import Sequence
 
-    __all__ = ("level_at", "multiply", "write_level")
+    __all__ = ("level_at", "multiply", "smoothed", "write_level")
 
 
 def level_at(signals: "Sequence[int]", levels: "Sequence[int]", last: int, signal: int) -> int:
@@ -21,3 +21,13 @@ def level_at(signals: "Sequence[int]", levels: "Sequence[int]", last: int, signa
             high = middle
     share = fraction(signal - signals[low], signals[high] - signals[low])
     return levels[low] + multiply(levels[high] - levels[low], share)
+
+
+def smoothed(filtered: int, signal: int, elapsed_ms: int, response_ms: int) -> int:
+    """A low-pass filter, kept in sixteenths. Five time constants cover 99 % of a step."""
+    gap = (signal << 4) - filtered
+    weight = 5 * elapsed_ms
+    total = weight + response_ms
+    if total == 0:
+        return filtered
+    return filtered + gap // total * weight + gap % total * weight // total

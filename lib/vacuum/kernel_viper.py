@@ -26,6 +26,16 @@ def multiply(value: int, factor: int) -> int:
 
 
 @micropython.viper
+def smoothed(filtered: int, signal: int, elapsed_ms: int, response_ms: int) -> int:
+    gap = (signal << 4) - filtered
+    weight = 5 * elapsed_ms
+    total = weight + response_ms
+    if total == 0:
+        return filtered
+    return filtered + gap // total * weight + gap % total * weight // total
+
+
+@micropython.viper
 def level_at(signals: ptr32, levels: ptr32, last: int, signal: int) -> int:
     # Needs two arrays of type "i" with more than `last` values, and 0 < last.
     # A 64-bit machine loads no sign, so each value is offset to be positive, and then masked.

@@ -47,8 +47,8 @@ class RelayRule:
     def update(self, reading: int, elapsed_ms: int) -> None:
         """Take the level of a good reading. Allocates nothing."""
         reading *= self.sign
-        if not self.sign or reading >= self._release_at:
-            self.release()
+        if reading >= self._release_at or not self.sign:
+            self.closed, self._held_ms = False, -1
         elif reading > self._close_at:
             self._held_ms = -1
         elif self._held_ms < 0:

@@ -5,7 +5,7 @@ words from the heap, and searching a fragmented heap costs more than the arithme
 """
 
 from app.measure.reading import FAULT, OK, OVER, UNBOUNDED, UNDER, Reading
-from vacuum.kernel import level_at, multiply
+from vacuum.kernel import level_at, multiply, smoothed
 
 if False:  # types only
     from collections.abc import Sequence
@@ -16,7 +16,6 @@ if False:  # types only
 # false vacuum for long enough to close a relay.
 _UNFILTERED_MS = 100
 _LONGEST_STEP_MS = 20
-_TIME_CONSTANTS = 5  # in the response time, which covers 99 % of a step
 
 
 class Scale:
@@ -34,6 +33,7 @@ class Scale:
     readable: "tuple[int, int]"
     # Below this a cold cathode may have gone out, which no filter must hide:
     unlit_below: int
+    is_calibrated: bool
     gain: int
     offset: int
     signals: "Sequence[int]"
@@ -62,9 +62,10 @@ class Channel(Reading):
         super().__init__()
         self.input: int | None = None  # at the converter
         self.signal = 0  # at the head, unfiltered
-        self.sensed = FAULT  # the status by the signal alone
+        self.sensed = FAULT  # while it gives no number: the status by the signal alone
         self.veto = OK  # While the head is off or starting, the status that it has instead.
         self.starting = self.calibrating = False
+        self.dead = False  # Its fault is in the log.
         self.good_ms = 0
         self._filtered = 0  # in sixteenths
 
@@ -72,18 +73,27 @@ class Channel(Reading):
         """Act on a sample, or on None when there is none to be had. Allocates nothing."""
         self.input = microvolts
         scale = self.scale
-        if microvolts is not None:
-            signal = self.signal = multiply(microvolts, scale.divider)
-            if scale.floor < signal < scale.ceiling:
-                self._filter(elapsed_ms)
-                self._look_up(scale)
-                if self.veto:
-                    self.good_ms = 0
-                    self.blank(self.veto)
-                return
-        self.sensed = FAULT
-        self.good_ms = 0
-        self.blank(self.veto or FAULT)
+        if microvolts is None:
+            return self._withhold(FAULT)
+        signal = self.signal = multiply(microvolts, scale.divider)
+        if not scale.floor < signal < scale.ceiling:
+            return self._withhold(FAULT)
+        if self.good_ms < _UNFILTERED_MS or signal < scale.unlit_below:
+            self._pass_unfiltered(elapsed_ms)
+        else:
+            self._filtered = smoothed(self._filtered, signal, elapsed_ms, scale.filter_ms)
+        signal = self._filtered >> 4
+        if scale.is_calibrated:
+            signal = multiply(signal, scale.gain) + scale.offset
+        indicated = level_at(scale.signals, scale.levels, scale.last, signal)
+        self.least = self.most = self.level = indicated
+        self.status, self.exact = OK, b""
+        if scale.gas:
+            self._correct_for_gas(indicated)
+        if not scale.clear_above < indicated < scale.clear_below:
+            self._mark_end(indicated, signal)
+        if self.veto:
+            self._withhold(self.status)
 
     def microvolts(self) -> "int | None":
         """The head's output before calibration, filtered while it gives a number."""
@@ -95,39 +105,33 @@ class Channel(Reading):
         microvolts = self.microvolts()
         return None if microvolts is None else round(microvolts / 10) / 1e5
 
-    def _filter(self, elapsed_ms: int) -> None:
-        gap = (self.signal << 4) - self._filtered
+    def _withhold(self, sensed: int) -> None:
+        self.sensed = sensed
+        self.good_ms = 0
+        self.blank(self.veto or FAULT)
+
+    def _pass_unfiltered(self, elapsed_ms: int) -> None:
+        self._filtered = self.signal << 4
+        self.good_ms += min(elapsed_ms, _LONGEST_STEP_MS)
         if self.signal < self.scale.unlit_below:
             self.good_ms = 0
-        if self.good_ms < _UNFILTERED_MS:
-            self.good_ms += min(elapsed_ms, _LONGEST_STEP_MS)
-            self._filtered += gap
-        elif elapsed_ms:
-            weight = elapsed_ms * _TIME_CONSTANTS
-            total = weight + self.scale.filter_ms
-            self._filtered += gap // total * weight + gap % total * weight // total
 
-    def _look_up(self, scale: Scale) -> None:
-        signal = multiply(self._filtered >> 4, scale.gain) + scale.offset
-        indicated = level_at(scale.signals, scale.levels, scale.last, signal)
-        self.least = self.most = self.level = indicated + scale.gas
-        self.status = self.sensed = OK
-        self.exact = b""
-        # A gas factor holds only up to 1 mbar, which is level 0.
-        if scale.gas and indicated > 0:
+    def _correct_for_gas(self, indicated: int) -> None:
+        self.least = self.most = self.level = indicated + self.scale.gas
+        if indicated > 0:  # A gas factor holds only up to 1 mbar, which is level 0.
             self.least = min(indicated, self.level)
             self.most = max(indicated, self.level)
-        if not scale.clear_above < indicated < scale.clear_below:
-            self._mark_end(scale, indicated, signal * scale.sign)
 
-    def _mark_end(self, scale: Scale, indicated: int, signal: int) -> None:
+    def _mark_end(self, indicated: int, signal: int) -> None:
         """A signal at an end counts as in range, but a saturated head gives it too."""
+        scale = self.scale
+        signal *= scale.sign
         if indicated >= scale.clear_below:
             self.most = UNBOUNDED
             if indicated == scale.top:
                 self.exact = scale.exact_top
             if signal > scale.over_above:
-                self.status = self.sensed = OVER
+                self.status = OVER
             return
         self.least = -UNBOUNDED
         if not scale.bottom_proves_vacuum:
@@ -135,4 +139,4 @@ class Channel(Reading):
         if indicated == scale.bottom:
             self.exact = scale.exact_bottom
         if signal < scale.under_below:
-            self.status = self.sensed = UNDER
+            self.status = UNDER

@@ -39,17 +39,17 @@ class Meter:
         self._timer = timer
         self._callback = self._sample  # Binding a method allocates, so do it once.
         self._running = False
+        self._count = count
         self._index = self._failures = self._samples_at_tick = 0
         self._taken_at = [ticks_ms()] * count
-        self._idle_ticks = bytearray(count)
-        self._dead = bytearray(count)
+        self._idle_ticks = [0] * count
 
     def start(self) -> None:
         self._running = True
         self._arm()
 
     def stop(self) -> None:
-        self._running = False
+        self._running, self.paused = False, True
         self._timer.deinit()
         self._lose_all()
 
@@ -59,7 +59,7 @@ class Meter:
             self._arm()  # The callback was lost to a full queue.
         self._samples_at_tick = self.samples
         stale = False
-        for index in range(len(self.channels)):
+        for index in range(self._count):
             if self._idle_ticks[index] < _STALE_TICKS - 1:
                 self._idle_ticks[index] += 1
             else:
@@ -67,10 +67,10 @@ class Meter:
                 self._lose(index)
         self._events.set(SAMPLES_STALE, stale and self._failures < _FAILURES_TO_FAULT)
 
-    def show(self, index: int, microvolts: "int | None", elapsed_ms: int) -> None:
+    def show(self, index: int, microvolts: "int | None") -> None:
         """Bring a channel's reading up to date, without telling its followers."""
         channel = self.channels[index]
-        channel.take(microvolts, elapsed_ms)
+        channel.take(microvolts, 0)
         channel.write(self.packed, 4 * index)
 
     def _arm(self) -> None:
@@ -82,45 +82,41 @@ class Meter:
 
     def _sample(self, _: object) -> None:
         self.samples = self.samples + 1 & 0xFFFF
-        microvolts = self._read()
+        try:
+            self._take(self.converter.read(self._index))
+        except OSError:
+            self._arm()
+            self._count_failure()
+
+    def _take(self, microvolts: "int | None") -> None:
         self._arm()
         if microvolts is None:
             return
         index = self._index
-        self._index = (index + 1) % len(self.channels)
-        if self._running and not self.paused:
-            self._take(index, microvolts)
-        if self._failures:
-            self._failures = 0
-            self._events.set(CONVERTER_FAULT, False)
-
-    def _read(self) -> "int | None":
-        try:
-            return self.converter.read(self._index)
-        except OSError:
-            self._count_failure()
-            return None
-
-    def _take(self, index: int, microvolts: int) -> None:
-        elapsed_ms = self._elapsed_ms(index)
-        self.show(index, microvolts, elapsed_ms)
+        self._index = (index + 1) % self._count
+        if self.paused:
+            return
         channel = self.channels[index]
+        now = ticks_ms()
+        elapsed_ms = ticks_diff(now, self._taken_at[index])
+        self._taken_at[index] = now
+        if not 0 <= elapsed_ms < _LONGEST_STEP_MS:
+            elapsed_ms = _LONGEST_STEP_MS
+        channel.take(microvolts, elapsed_ms)
+        channel.write(self.packed, 4 * index)
         channel.tell(elapsed_ms)
         self._idle_ticks[index] = 0
-        if channel.status == FAULT or self._dead[index]:
+        if channel.status == FAULT or channel.dead or self._failures:
             self._report(index, channel)
 
     def _report(self, index: int, channel: Channel) -> None:
+        if self._failures:
+            self._failures = 0
+            self._events.set(CONVERTER_FAULT, False)
         dead = channel.status == FAULT and not channel.veto and channel.scale.gauge is not None
-        if dead != self._dead[index]:
+        if dead != channel.dead:
             self._events.set(HEAD1_FAULT + index, dead)
-            self._dead[index] = dead
-
-    def _elapsed_ms(self, index: int) -> int:
-        now = ticks_ms()
-        elapsed = ticks_diff(now, self._taken_at[index])
-        self._taken_at[index] = now
-        return elapsed if 0 <= elapsed < _LONGEST_STEP_MS else _LONGEST_STEP_MS
+            channel.dead = dead
 
     def _count_failure(self) -> None:
         if self._failures < _FAILURES_TO_FAULT:
@@ -130,11 +126,11 @@ class Meter:
                 self._events.set(CONVERTER_FAULT, True)
 
     def _lose_all(self) -> None:
-        for index in range(len(self.channels)):
+        for index in range(self._count):
             self._lose(index)
 
     def _lose(self, index: int) -> None:
         paused, self.paused = self.paused, True  # A task calls this too.
-        self.show(index, None, 0)
+        self.show(index, None)
         self.channels[index].tell(0)
         self.paused = paused

@@ -29,6 +29,7 @@ def scale_for(get: "Getter", prefix: str, gauge: "Gauge | None", converter: "Con
     divider, gain = get(prefix + "divider"), get(prefix + "cal_gain")
     offset = get(prefix + "cal_offset") * 1e6
     scale.divider, scale.gain, scale.offset = round(divider * ONE), round(gain * ONE), round(offset)
+    scale.is_calibrated = (gain, offset) != (1, 0)
     scale.filter_ms = get(prefix + "filter_ms")
     scale.unit = -level.from_mbar(units.mbar_per(get("unit")))
 

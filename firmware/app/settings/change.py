@@ -28,9 +28,11 @@ class Change:
         self._gauges: Gauges = list(store.gauges)
 
     async def apply_in_steps(self) -> "list[str]":
-        for steps in (self._check_values(), self._build_gauges()):
-            for _ in steps:
-                await asyncio.sleep(0)
+        # No name may keep the steps: on MicroPython a finished generator keeps all that it had.
+        for _ in self._check_values():
+            await asyncio.sleep(0)
+        for _ in self._build_gauges():
+            await asyncio.sleep(0)
         return self.apply()
 
     def apply(self) -> "list[str]":

@@ -68,4 +68,5 @@ def build_gauge(
         gauge.file = folder, source[1]
     else:
         gauge.rows = table.levels
+    table.release()
     return gauge

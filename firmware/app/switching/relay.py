@@ -19,4 +19,5 @@ class Relay:
         """It goes by the pressure that speaks most against closing."""
         rule = self.rule
         rule.update(self.source.most if rule.sign > 0 else self.source.least, elapsed_ms)
-        self._contacts.switch(self._index, rule.closed)
+        if rule.closed != self._contacts.closed >> self._index & 1:
+            self._contacts.switch(self._index, rule.closed)

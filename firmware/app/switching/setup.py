@@ -74,7 +74,7 @@ class Setup:
         for channel in meter.channels:
             channel.tell(0)
         for index in range(len(self._scales)):
-            meter.show(index, meter.channels[index].input, 0)  # A head may just have gone off.
+            meter.show(index, meter.channels[index].input)  # A head may just have gone off.
         meter.paused = False
 
     def _replace_enable(self, index: int) -> None:
@@ -103,7 +103,7 @@ class Setup:
             channel.good_ms = 0  # What the filter holds is another signal.
         channel.scale, channel.unit = scale, scale.unit
         self._meter.converter.use_range(index, scale.range_code)
-        self._meter.show(index, channel.input, 0)
+        self._meter.show(index, channel.input)
 
     def _measuring(self, gauges: "Gauges") -> "tuple[list[Scale], Combined | None]":
         from app.measure.setup import combine, scale_for
