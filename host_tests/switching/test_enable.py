@@ -119,3 +119,15 @@ def test_always_closes_the_output_while_the_channel_has_a_gauge(chamber):
         hold(8.5, 5, 100)
         """,
     ) == [WORKING, [False, "fault", None]]
+
+
+def test_a_head_that_is_on_by_hand_goes_off_while_the_converter_is_dead(chamber):
+    assert chamber(
+        "off",
+        """
+        rig.set({"ch2.enable": "on"})
+        hold(8.5, 7, 2500)
+        rig.converter.failures = -1
+        hold(8.5, 7, 20)
+        """,
+    ) == [WORKING, GUARDED]

@@ -182,3 +182,12 @@ def test_another_board_measures_nothing_until_the_restart(play):
             rig.set({"board": board})
             see(rig.hold_at(5.5)[1:])
     """) == [["fault", False], ["ok", True]]
+
+
+def test_a_switched_head_with_an_uploaded_table_counts_as_a_cold_cathode(play):
+    assert play("""
+        rig = Rig(filter_ms=0)
+        rig.upload([(2, 1e-9), (10, 1e-2)])
+        rig.set(low=1e-6, enable="on")
+        see([rig.hold_at(3, 2500)[1:], rig.hold_at(1.8)[1:]])
+    """) == [[["ok", True], ["under", False]]]

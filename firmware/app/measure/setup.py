@@ -45,7 +45,9 @@ def scale_for(get: "Getter", prefix: str, gauge: "Gauge | None", converter: "Con
         scale.floor, scale.ceiling = round(max(low, floor)), round(min(high, ceiling))
         _set_range(scale, gauge, gain)
         _set_ends(scale, gauge, get(prefix + "gas_factor"), get("unit"))
-        is_cathode = gauge.kind == "cold-cathode"
+        # A table does not tell its kind of head, but one that has to be switched is taken for this.
+        is_switched = get(prefix + "enable") != "always"
+        is_cathode = gauge.kind == "cold-cathode" or (is_switched and not gauge.kind)
         scale.bottom_proves_vacuum = not is_cathode or get(prefix + "trust_under_range")
         unlit = (gauge.signals[0] - offset) / gain + 2 * scale.step
         scale.unlit_below = round(unlit) if is_cathode else -UNBOUNDED

@@ -79,6 +79,9 @@ class Enable:
         elif self.mode == "off":
             self.why = "by hand"
             return False
+        elif self._channel.input is None and not self._tripped:
+            self.why = "guard"  # Without the converter, nothing would notice over range.
+            return False
         return not self._tripped
 
     def _watch_range(self) -> bool:
