@@ -1,63 +1,30 @@
-"""The tasks that run beside measuring and the bus.
-
-Each imports its own code, so that one that cannot even load takes nothing else with it.
-"""
+"""Starts the tasks of `app.service_list`, which leaves the heap in between."""
 
 if False:  # types only
-    from collections.abc import Awaitable, Callable
+    from collections.abc import Awaitable
 
     from app.boards.parts import Hardware
+    from app.service_list import Start
     from app.web.parts import Parts
 
-    Service = tuple[str, Callable[[], Awaitable[None]]]
+    Service = tuple[str, Start]
 
 
 def wanted(parts: "Parts", hardware: "Hardware") -> "list[Service]":
-    """The name and the function of each. A new one goes here."""
-    store, events, system = parts.store, parts.events, parts.system
+    """The name of each that is switched on, and what starts it, also after a crash."""
+    from app.service_list import offered
 
-    def wifi() -> "Awaitable[None]":
-        from app.network.radio import switch_on
+    services = []
+    for index, (is_on, name, _) in enumerate(offered(parts, hardware)):
+        if is_on:
+            services.append((name, _starter(index, parts, hardware)))
+    return services
 
-        radio = parts.wifi = switch_on(store, system)
-        return radio.run(events)
 
-    def web() -> "Awaitable[None]":
-        from app.web.server import serve
+def _starter(index: int, parts: "Parts", hardware: "Hardware") -> "Start":
+    def start() -> "Awaitable[None]":
+        from app.service_list import offered
 
-        return serve(parts)
+        return offered(parts, hardware)[index][2]()
 
-    def pages_answer() -> "Awaitable[bool]":
-        from app.web.probe import answers
-
-        return answers(parts)
-
-    def trial() -> "Awaitable[None]":
-        from app.update.trial import confirm
-
-        return confirm(parts.meter, events, system, pages_answer)
-
-    def tpg() -> "Awaitable[None]":
-        from app.network.tpg import Tpg
-
-        return Tpg(store, system, parts.meter, parts.contacts).serve()
-
-    def panel() -> "Awaitable[None]":
-        from app.panel.service import run
-
-        return run(hardware, store, events, system, parts.meter, parts.contacts)
-
-    def ethernet() -> "Awaitable[None]":
-        from app.network.ethernet import run
-
-        return run(hardware, store, events, system)
-
-    offered = (
-        (True, "wifi", wifi),
-        (True, "web", web),
-        (True, "trial", trial),
-        (store["tpg.tcp"], "tpg", tpg),
-        (hardware.display, "panel", panel),
-        (hardware.ethernet, "ethernet", ethernet),
-    )
-    return [(name, service) for is_on, name, service in offered if is_on]
+    return start

@@ -12,7 +12,8 @@ MICRODOT = metadata.distribution("microdot").locate_file("microdot/microdot.py")
 
 def test_what_is_left_of_microdot_stays_on_its_lines():
     pairs = list(zip(without_unused(MICRODOT).split(b"\n"), MICRODOT.split(b"\n"), strict=True))
-    assert all(left in (b"", whole) for left, whole in pairs)
+    new = {left.strip() for left, whole in pairs if left != whole}
+    assert new == {b"", b"if True:", b"NoCaseDict = dict", b"import json"}
     assert sum(left != whole for left, whole in pairs) > 500
 
 

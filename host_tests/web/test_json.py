@@ -75,7 +75,7 @@ def test_the_characters_of_a_text_do_not_stay_in_the_heap():
 
         def live_after(first):
             for code in range(first, first + 500):
-                all_checked(parse_json(b'{"wifi.ssid":"\\\\u%04x"}' % code), False)
+                parse_json(b'{"wifi.ssid":"\\\\u%04x"}' % code)
             gc.collect()
             return gc.mem_alloc()
 

@@ -39,6 +39,15 @@ def test_a_query_is_ignored_however_malformed(board, http):
     assert read_reply(connect(board, b"GET /api/status?a=%zz&?%ff HTTP/1.1\r\n\r\n"))[0] == 200
 
 
+def test_a_headers_name_may_come_in_any_case(board, http):
+    request = head("PATCH", "/api/config", 12) + b'{"unit":"x"}'
+    request = request.replace(b"Authorization", b"AUTHORIZATION").replace(
+        b"Content-L", b"content-l"
+    )
+    assert read_reply(connect(board, request))[1]["key"] == "unit"
+    assert read_reply(connect(board, b"GET /api/status HTTP/1.1\r\nhOsT:a.b\r\n\r\n"))[0] == 403
+
+
 def test_head_gives_the_length_without_the_body(http):
     response = http.head("/style.css")
     assert int(response.headers["Content-Length"]) > 1000
@@ -142,18 +151,16 @@ def test_nothing_but_a_page_may_be_stored(http, path):
 def test_a_request_that_cannot_have_its_turn_is_told_so_and_the_status_needs_none(board, http):
     upload = connect(board, head("PUT", "/api/channels/2/table", 30_000) + b"#")
     board.wait_until(lambda: http.put("/api/backup").status_code == 409)
-    waiting = connect(board, b"GET /api/config HTTP/1.0\r\n\r\n")
-    waiting.setblocking(False)
+    waiting = [connect(board, b"GET /api/config HTTP/1.0\r\n\r\n") for _ in range(2)]
 
     def answered():
         upload.sendall(b"#")
         assert http.get("/api/status").status_code == 200
         board.control("skip 1")
-        return select.select([waiting], [], [], 0)[0]
+        return len(select.select(waiting, [], [], 0)[0]) == len(waiting)
 
     board.wait_until(answered, 60)
-    waiting.setblocking(True)
-    assert read_reply(waiting) == (503, {"error": ANY})
+    assert [read_reply(sock) for sock in waiting] == [(503, {"error": ANY})] * 2
     upload.close()
     assert http.get("/api/config").status_code == 200
 

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from vacgauge.errors import UserError
+from vacgauge.program.syntax import parse
 
 _API = "app/web/api/"
 _DECORATOR = "app/web/route.py"
@@ -67,7 +68,7 @@ def _is_subject(path: str) -> bool:
 
 def _parse(path: str, source: bytes) -> ast.Module:
     try:
-        return ast.parse(source)
+        return parse(source)
     except SyntaxError as error:
         raise UserError(f"firmware/{path}, line {error.lineno}: {error.msg}") from None
 
@@ -134,7 +135,7 @@ def _arguments(decorator: ast.expr) -> tuple[str, str, str]:
 
 def _without_declarations(source: bytes) -> bytes:
     """Blank lines take their place, so that a traceback's line numbers hold."""
-    module = ast.parse(source)
+    module = parse(source)
     nodes: list[ast.expr | ast.stmt] = [decorator for _, decorator in _decorated(module)]
     nodes += [
         node

@@ -58,7 +58,7 @@ def _check_header(header: bytes) -> None:
         raise Refusal("this is a full flash image, for esptool over USB" + _WANTED)
     image_id, label = _chip()
     if int.from_bytes(header[12:14], "little") != image_id:
-        raise Refusal(f"this image is for another chip; this board has an {label}")
+        raise Refusal(f"this image is for another chip than this board's {label}" + _WANTED)
 
 
 def _chip() -> "tuple[int, str]":

@@ -22,18 +22,10 @@ _LINGER_SILENCE = const(10)
 _HANG_UP_SILENCE = const(1)
 _TURN_WAIT = const(200)
 
-_HEAD_BYTES = const(2048)
-_HEAD_FIELDS = const(80)  # lines and cookies
-# The headers that are ever read. Each of the others would become several objects.
-_WANTED = (
-    b"host",
-    b"origin",
-    b"authorization",
-    b"cookie",
-    b"content-length",
-    b"transfer-encoding",
-    b"if-none-match",
-)
+HEAD_BYTES = const(2048)
+HEAD_FIELDS = const(80)  # lines and cookies
+# The headers that are ever read, as they are passed on. Each other would become several objects.
+_WANTED = b" Host: Origin: Authorization: Cookie: Content-Length: Transfer-Encoding: If-None-Match:"
 _PIECE_BYTES = const(512)
 _SEGMENT_BYTES = const(1024)
 _SEGMENT_PAUSE_MS = const(20)
@@ -44,7 +36,7 @@ class Connection:
     """The reader and writer that microdot sees.
 
     A peer that left, was reset or was dropped by `sweep` looks the same: reads find nothing more,
-    and writes raise OSError.
+    and writes raise OSError. The words for its refusals are in `app.web.refusals`.
     """
 
     # Set here, they take no room in each connection until they change.
@@ -102,7 +94,7 @@ class Connection:
         self._has_turn = await self._wait(memory.turn.acquire())
         self._waited, self._gone, self._silence_limit = waited, gone, _UPLOAD_SILENCE
         if not self._has_turn:
-            raise Refusal("the controller is busy with another job; try again", 503)
+            raise Refusal("", 503)
 
     def give_turn(self) -> None:
         if self._has_turn:
@@ -116,10 +108,12 @@ class Connection:
 
     async def readline(self) -> bytes:
         """The next line of the head that matters. Half a head is never taken for a request."""
+        wanted = _WANTED.lower()
         while True:
             end = self._input.find(b"\n", self._at) + 1
-            if self._head_bytes + (end or len(self._input)) - self._at > _HEAD_BYTES:
-                raise Refusal(f"the request's headers exceed {_HEAD_BYTES} bytes", 431)
+            too_long = self._head_bytes + (end or len(self._input)) - self._at > HEAD_BYTES
+            if too_long or self._head_fields > HEAD_FIELDS:
+                raise Refusal("", 431)
             if not end:
                 self._input, self._at = self._input[self._at :], 0
                 if not await self._receive():
@@ -129,17 +123,17 @@ class Connection:
             is_first = not self._head_bytes
             self._head_bytes += end - start
             self._head_fields += 1 + self._input.count(b";", start, end)
-            if self._head_fields > _HEAD_FIELDS:
-                raise Refusal(f"the request has more than {_HEAD_FIELDS} header fields", 431)
-            colon = -1 if is_first else self._input.find(b":", start, end)
-            if colon < 0 or self._input[start:colon].lower() in _WANTED:
+            colon = self._input.find(b":", start, end)
+            if is_first or colon < 0:
                 line = self._input[start:end]
-                if is_first and b"?" in line:  # no route takes a query
-                    return line[: line.find(b"?")] + line[line.rfind(b" ") :]
-                return line
+                # No route takes a query.
+                return line[: line.find(b"?")] + line[line.rfind(b" ") :] if b"?" in line else line
+            name = b" " + self._input[start : colon + 1].lower()
+            if (found := wanted.find(name)) >= 0 and self._head_fields <= HEAD_FIELDS:
+                return _WANTED[found : found + len(name)] + self._input[colon + 1 : end]
 
     def readexactly(self, _: int) -> None:
-        """microdot calls this only for a negative Content-Length."""
+        """The whole of microdot, in a debug build, calls this for a negative Content-Length."""
         raise ValueError
 
     async def readinto(self, buffer: "bytearray | memoryview") -> int:

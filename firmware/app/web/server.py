@@ -1,4 +1,4 @@
-"""The listener: at most three clients at a time, and no socket left open."""
+"""The listener: a few clients at a time, and no socket left open."""
 
 import asyncio
 import socket
@@ -12,7 +12,9 @@ if False:  # types only
     from app.web.parts import Parts
 
 _PORT = const(80)
-_CLIENTS = const(3)  # Each costs the heap 2 kB; one left in the backlog costs lwIP as much.
+# Two pages and a scrape that wait for their turn then leave a place for the status. Each client
+# costs the heap 2 kB; one left in the backlog costs lwIP as much.
+_CLIENTS = const(4)
 # The length of lwIP's accept queue. Within it a client waits; with a longer backlog it is reset.
 _BACKLOG = const(6)
 
@@ -20,6 +22,8 @@ _BACKLOG = const(6)
 async def serve(parts: "Parts") -> None:
     """Not asyncio.start_server, which accepts without limit: the surplus stays in the backlog."""
     site = Site(parts)
+    # With both of those listening, the chip's ten sockets allow one less.
+    most = _CLIENTS - (parts.store["modbus.tcp"] and parts.store["tpg.tcp"])
     clients: dict[Connection, asyncio.Task[None]] = {}
     vacancy = asyncio.Event()
     crowded = False
@@ -52,7 +56,7 @@ async def serve(parts: "Parts") -> None:
             sock = None
             try:
                 await asyncio.StreamReader(listener).read(0)  # returns once a client is queued
-                while len(clients) >= _CLIENTS:
+                while len(clients) >= most:
                     crowded = True
                     vacancy.clear()
                     await vacancy.wait()

@@ -5,7 +5,6 @@ cost a regular expression and half a kilobyte of heap.
 """
 
 import asyncio
-import sys
 
 from microdot import Request, Response
 from micropython import const
@@ -20,6 +19,7 @@ if False:  # types only
     from app.web.parts import Parts
 
 _MAX_LENGTH = const(1 << 29)
+_SHORT_OF_MEMORY = b'{"error": "the controller is short of memory; try again"}'
 # Suffixes that nobody can register, so that no web site can point such a name at us.
 _LOCAL_DOMAINS = ("", "local", "lan", "home.arpa", "internal")
 
@@ -39,6 +39,10 @@ class Site:
             try:
                 request = await self._read_head(client, peer)
                 reply = await self._handle(request, client)
+            except MemoryError:
+                reply = Response(
+                    _SHORT_OF_MEMORY, 503, {"Content-Type": "application/json"}, "Refused"
+                )
             except Exception as error:
                 reply = _refusal(error, request)
             finally:
@@ -56,12 +60,12 @@ class Site:
             request = await Request.create(self, client, client, peer)
         except (ValueError, IndexError):
             request = None
-        if request is None:
-            raise Refusal("the request is not valid HTTP")
+        if request is None or request.content_length < 0:
+            raise Refusal("", 400)
         if "Transfer-Encoding" in request.headers:
-            raise Refusal("send the body with a Content-Length, not in chunks", 411)
+            raise Refusal("", 411)
         if request.content_length > _MAX_LENGTH:
-            raise Refusal("the body is far too large", 413)
+            raise Refusal("", 413)
         client.begin_body(request.content_length)
         return request
 
@@ -99,7 +103,7 @@ class Site:
         return (ours and domain in _LOCAL_DOMAINS) or name in further or name + "." in further
 
 
-# Each of these two lets go of its import before the handler runs.
+# Each of these lets go of its import as it returns.
 def _refuse_second_upload(request: Request) -> None:
     from app.web import dispatch
 
@@ -113,21 +117,9 @@ def _start(request: Request, parts: "Parts") -> "Any":
 
 
 def _refusal(error: Exception, request: "Request | None") -> Response:
-    if isinstance(error, MemoryError):
-        error = Refusal("the controller is short of memory; try again", 503)
-    elif not isinstance(error, Refusal):
-        if not request:  # the client left in the middle of its head
-            raise error
-        sys.print_exception(error)
-        error = Refusal(f"the controller could not do that: {error!r}", 500)
-    reply: Any = {"error": str(error)}
-    if error.key:
-        reply["key"] = error.key
-    response = Response(reply, error.status, None, "Refused")
-    # With a challenge, a browser would cover our sign-in form with its own.
-    if error.status == 401 and request and "Origin" not in request.headers:
-        response.headers["WWW-Authenticate"] = 'Basic realm="vacgauge", charset="UTF-8"'
-    return response
+    from app.web.refusals import response_to
+
+    return response_to(error, request)
 
 
 async def _send(response: "Any", client: "Connection", wants_body: bool) -> None:
