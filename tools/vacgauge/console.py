@@ -1,5 +1,6 @@
 """A board's MicroPython console, through mpremote."""
 
+import base64
 import contextlib
 import io
 from collections.abc import Callable, Iterator
@@ -18,11 +19,13 @@ from vacgauge.errors import Interrupted, UserError, on_interruption
 _INTERRUPT_ATTEMPTS = 20
 _INTERRUPT_WAIT_S = 0.5
 _CHUNK_BYTES = 1024
+_WRITE_BYTES = 3072
 _TRACEBACK = b"Traceback"
 # A running watchdog cannot be stopped, only slowed.
 _SLOW_WATCHDOG = "import machine; machine.WDT(timeout=600_000).feed()"
 _HELPERS = """
 import os, sys
+from binascii import a2b_base64
 def files_below(folder):
     for name, kind, _, size in os.ilistdir(folder):
         if kind == 0x4000:
@@ -80,8 +83,13 @@ class Console:
         return bytes(self._transport.fs_readfile(path, _CHUNK_BYTES))
 
     def write(self, path: str, content: bytes, progress: Callable[[int], None]) -> None:
-        self.run(_SLOW_WATCHDOG)
-        self._transport.fs_writefile(path, content, _CHUNK_BYTES, lambda done, _: progress(done))
+        # mpremote's own way spells out each byte, which takes twice as long on the line.
+        self.run(f"{_SLOW_WATCHDOG}; file = open({path!r}, 'wb')")
+        for start in range(0, len(content), _WRITE_BYTES):
+            piece = content[start : start + _WRITE_BYTES]
+            self.run(f"file.write(a2b_base64({base64.b64encode(piece)!r}))")
+            progress(start + len(piece))
+        self.run("file.close()")
 
     def sha256(self, path: str) -> bytes:
         return bytes(self._transport.fs_hashfile(path, "sha256", _CHUNK_BYTES))

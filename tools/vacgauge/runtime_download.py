@@ -28,6 +28,8 @@ def fetch(build: str) -> Runtime:
             return _as_named(runtime_image.load(folder / name), build, version)
 
     site = os.environ.get("VACGAUGE_RUNTIME_SITE", SITE).rstrip("/")
+    if not site.startswith(("https://", "http://")):
+        raise UserError(f"VACGAUGE_RUNTIME_SITE must begin with https:// or http://, not {site!r}")
     page = f"{site}/download/{build.partition('-')[0]}/"
     try:
         runtime = _download(page, build, folder)
