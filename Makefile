@@ -5,7 +5,8 @@ PYTEST := $(BIN)/pytest -q
 
 .DEFAULT_GOAL := help
 .PHONY: help run flash bundle setup test test-single test-windows test-clients lint lint-pages \
-	lint-python format docs bench machine-code heap soak boards model power-cuts fuzz clean
+	lint-python format docs bench machine-code heap heap-check soak boards model \
+	power-cuts fuzz clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^##@/ {print "\n" substr($$0, 5)} /^[a-z-]+:.*## / {printf "  %-13s %s\n", $$1, $$2}' Makefile
@@ -16,7 +17,7 @@ run: .venv/.base ## Watch a pump-down on the virtual board; ARGS go to "vacgauge
 	@$(BIN)/vacgauge sim --dir build/demo --watch \
 		--set ch1.low=1 --set ch1.high=5 --set ch2.low=0.1 --set ch2.high=0.5 $(ARGS)
 
-flash: .venv/.base ## Install on an ESP32; ARGS go to "vacgauge flash"
+flash: .venv/.base ## Install on a board over USB; ARGS go to "vacgauge flash"
 	$(BIN)/vacgauge flash $(ARGS)
 
 bundle: .venv/.base ## Build build/vacgauge.tar, the file that /update takes
@@ -37,6 +38,7 @@ test-clients: .venv/.dev build/clients/.installed ## Run published TPG clients a
 
 # What depends on word size or precision runs a second time.
 SINGLE := single measure core/test_settings_file.py modbus/test_without_a_board.py \
+	$(patsubst %,switching/test_%.py,relays enable any_history) \
 	$(patsubst %,bus/test_%.py,framing situations model octets timing classic_map)
 test-single: .venv/.dev ## Run tests on a 32-bit, single-precision MicroPython
 	interpreter=$$($(BIN)/python -m bench.micropython32) && MICROPYTHON=$$interpreter \
@@ -73,6 +75,9 @@ bench: .venv/.dev ## Speed beside micropython-modbus; writes build/bench.json
 machine-code: .venv/.dev ## Run and count the CRC's Xtensa and RISC-V instructions
 	$(BIN)/python -m bench.machine_code
 
+heap-check: .venv/.dev ## Fail if the firmware does not fit the classic chip's heap
+	$(BIN)/python -m bench.heap --check $(ARGS)
+
 heap: .venv/.dev ## Heap and flash use, on the 32-bit build
 	$(BIN)/python -m bench.heap $(ARGS)
 
@@ -89,7 +94,7 @@ power-cuts: .venv/.dev ## Cut the power at every flash operation of an update
 	POWER_CUTS=all $(PYTEST) -s host_tests/update -k power_cut
 
 FUZZ_SECONDS ?= 60
-fuzz: .venv/.dev ## Fuzz the framer and the two parsers for FUZZ_SECONDS each
+fuzz: .venv/.dev ## Fuzz the framer, table files and TPG lines for FUZZ_SECONDS each
 	$(PIP) -e '.[fuzz]'
 	@mkdir -p build/fuzz
 	$(BIN)/python fuzz/framer.py -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=build/fuzz/
