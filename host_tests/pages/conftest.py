@@ -1,5 +1,6 @@
 """One Chromium and one board for all these tests. Each test finds the board as it was installed."""
 
+import re
 from collections import defaultdict
 
 import pytest
@@ -52,7 +53,10 @@ def spare_pages():
 
 @pytest.fixture
 def new_phone(browser, spare_pages):
-    """Opens browsers 360 px wide, each with its own cookies. A script's error fails the test."""
+    """Opens browsers 360 px wide, each with its own cookies.
+
+    A script's error fails the test, and so does a word of JavaScript's that is left on the page.
+    """
     phones, errors = [], []
 
     def open_one(board):
@@ -70,6 +74,7 @@ def new_phone(browser, spare_pages):
 
     yield open_one
     for url, page in phones:
+        errors += re.findall(r".*\b(?:undefined|NaN|null)\b.*", page.inner_text("body"))
         page.remove_listener("pageerror", note)
         page.unroute_all(behavior="ignoreErrors")
         page.goto("about:blank")

@@ -2,7 +2,16 @@
 
 from playwright.sync_api import expect
 
-from host_tests.pages.support import answer, attach, field, press, says, says_nothing, unfold
+from host_tests.pages.support import (
+    ODD_NAME,
+    answer,
+    attach,
+    field,
+    press,
+    says,
+    says_nothing,
+    unfold,
+)
 from host_tests.web.support import TABLE
 
 
@@ -49,7 +58,7 @@ def test_choosing_a_manometer_warns_of_the_open_lead_and_of_the_gas_factor(phone
     press(channel, "Save")
     answer(phone, "Save", "gas factor returns to 1")
     says(channel, "Saved.")
-    expect(field(phone, "ch1.full_scale")).to_have_value("2.6664")
+    expect(field(phone, "ch1.full_scale")).to_have_value("2.666")
     assert board.setting("ch1.gas_factor") == 1
 
 
@@ -70,13 +79,29 @@ def test_a_restore_lists_what_it_changes(phone, board, tmp_path):
     assert board.state()["wifi"]["ap"]["ssid"] == "Other rig"
 
 
-def test_a_new_password_can_be_seen(visitor):
-    visitor.goto("/system")
+def test_new_passwords_can_be_seen_and_a_factory_reset_is_explained_first(phone, board):
+    board.set({"ch1.low": 1})
+    phone.goto("/system")
     for name in ("Access point password", "New password"):
-        password = visitor.get_by_label(name, exact=True)
+        password = phone.get_by_label(name, exact=True)
         expect(password).to_have_attribute("type", "password")
         press(password.locator(".."), "Show")
         expect(password).to_have_attribute("type", "text")
+    for name in ("New password", "Once more"):
+        phone.get_by_label(name).fill(ODD_NAME)
+    press(phone, "Change password")
+    says(phone, "Changed")
+    assert phone.request.post("/api/session", data={"password": ODD_NAME}).ok
+
+    press(phone, "Factory reset")
+    answer(phone, "Erase and restart", "so is the device's password")
+    says(phone, "The factory settings are back")
+    press(phone, "Choose a password")
+    for name in ("Password", "Once more"):
+        phone.get_by_role("dialog").get_by_label(name, exact=True).fill(board.password)
+    press(phone, "Set password")
+    expect(phone.locator("#account")).to_have_text("Sign out")
+    assert board.setting("ch1.low") is None
 
 
 def test_an_output_test_says_what_it_will_switch_and_ends_by_itself(phone, board):

@@ -11,7 +11,7 @@ def open_channel(page):
     return page.locator("#channel1")
 
 
-def test_typing_the_value_that_a_form_first_showed_sends_it(phone, board):
+def test_a_save_sends_what_was_typed_even_the_value_first_shown_and_nothing_else(phone, board):
     board.set({"ch1.high": 5})
     channel = open_channel(phone)
     field(phone, "ch1.high").fill("6")
@@ -21,9 +21,6 @@ def test_typing_the_value_that_a_form_first_showed_sends_it(phone, board):
     says(channel, "Saved.")
     assert board.setting("ch1.high") == 5
 
-
-def test_a_save_sends_only_what_was_edited(phone, board):
-    channel = open_channel(phone)
     press(channel, "Save")
     says(channel, "nothing was sent")
     field(phone, "ch1.low").fill("2")
@@ -72,7 +69,7 @@ def test_calibration_waits_for_a_chosen_head_and_its_message_goes_with_an_edit(p
     channel.get_by_label("Reference").fill("1.05")
     field(phone, "ch1.gauge").select_option("ttr91")
     press(channel, "Match reference")
-    says(channel, "Save or discard the change of “Gauge of CH 1” first")
+    says(channel, "Save or discard the change of “Gauge (CH 1)” first")
     assert (board.setting("ch1.cal_gain"), board.setting("ch1.cal_offset")) == (1, 0)
 
     press(channel, "Discard")

@@ -57,7 +57,7 @@ def test_a_cold_cathode_is_guarded_combined_and_given_a_relay(phone, board):
     assert not board.state()["outputs"]["enable2"]
 
 
-def test_a_law_from_two_constants_becomes_the_channels_table(phone, board):
+def test_a_curve_comes_from_two_constants_or_from_points_with_either_interpolation(phone, board):
     phone.goto("/")
     channel = phone.locator("#channel1")
     unfold(channel, "Your own table")
@@ -83,11 +83,7 @@ def test_a_law_from_two_constants_becomes_the_channels_table(phone, board):
     answer(phone, "Save table", "It replaces the table")
     expect(phone.locator("#readout1")).to_contain_text("560 mbar")
 
-
-def test_the_interpolation_that_was_taken_is_told_and_can_be_chosen(phone):
-    phone.goto("/")
-    channel = phone.locator("#channel1")
-    unfold(channel, "Your own table")
+    channel.get_by_label("The curve comes from").select_option("points")
     channel.get_by_label("Or paste it").fill("volts,mbar\n1,100\n4,400\n7,700\n10,1000")
     press(channel, "Preview")
     expect(channel).to_contain_text("100 to 1000 mbar, linear between them")
@@ -95,6 +91,7 @@ def test_the_interpolation_that_was_taken_is_told_and_can_be_chosen(phone):
     press(channel, "Preview")
     expect(channel).to_contain_text("logarithmic between them")
     press(channel, "Save table")
+    answer(phone, "Save table")
     says(channel, "Saved")
     assert "# interpolation: log" in phone.request.get("/api/channels/1/table").text()
 

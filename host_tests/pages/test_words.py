@@ -29,24 +29,21 @@ def test_a_conflict_of_pins_is_told_in_labels_at_a_field_that_can_be_seen(phone)
     expect(error).not_to_contain_text("pins.")
 
 
-def test_a_range_is_given_in_the_unit_of_its_field(phone, board):
+def test_an_error_is_in_the_unit_of_its_field_and_never_on_a_hidden_one(phone, board):
     board.set({"unit": "Torr"})
     phone.goto("/")
     channel = phone.locator("#channel1")
     unfold(channel, "Calibration")
     channel.get_by_label("Reference, Torr").fill("760")
     press(channel, "Match reference")
-    expect(channel).to_contain_text("to 750.06 Torr")
+    expect(channel).to_contain_text("to 750.1 Torr")
     expect(channel).not_to_contain_text("1000 mbar")
 
     field(phone, "ch1.low").fill("soon")
     press(channel, "Save")
     error_at(phone, "ch1.low").to_have_text("Enter a number, 0 Torr or more.")
 
-
-def test_a_field_that_no_longer_applies_raises_no_error(phone):
-    phone.goto("/")
-    channel = phone.locator("#channel1")
+    press(channel, "Discard")
     field(phone, "ch1.gauge").select_option("cdg")
     field(phone, "ch1.full_scale").fill("much")
     field(phone, "ch1.gauge").select_option("ttr91")

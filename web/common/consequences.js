@@ -63,7 +63,8 @@ export function consequencesForRadio(changes) {
         "Over WiFi it can then be reached only on its own access point.",
     differs("ap.ssid") && `The access point is renamed “${changes["ap.ssid"]}”.`,
     comesOn && "The access point is switched on, and stays on.",
-    (differs("ap.ssid") || changes["ap.password"]) && "A phone on it has to join it again.",
+    (differs("ap.ssid") || changes["ap.password"]) &&
+      "A phone on the access point has to join it again.",
     endsOpen &&
       (hasPassword || comesOn || forgets || differs("ap.ssid")) &&
       "The access point will have no password, so anyone in range can join it.",

@@ -35,8 +35,8 @@ export function numberText(value, digits = 6) {
   return rounded && Math.abs(rounded) < 0.001 ? rounded.toExponential() : String(rounded);
 }
 
-// Five digits, since a sixth would show the rounding of the way through mbar.
-export const amountText = (mbar, unit) => numberText(mbar / MBAR_PER[unit], 5);
+// Four digits are more than any gauge resolves, and hide the rounding of the way through mbar.
+export const amountText = (mbar, unit) => numberText(mbar / MBAR_PER[unit], 4);
 
 export const withMinusSign = (number) => String(number).replace("-", "−");
 

@@ -1,7 +1,8 @@
 // Talking to the controller.
 
-const READ_TIMEOUT_MS = 15000;
-const CHANGE_TIMEOUT_MS = 30000;
+// A request can wait 20 s for its turn on the controller.
+const READ_TIMEOUT_MS = 25000;
+const CHANGE_TIMEOUT_MS = 45000;
 
 // What went wrong, in words for the user. `key` names the field at fault. `status` is the HTTP
 // status of a refusal, or 0 if no answer came.

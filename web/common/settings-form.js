@@ -39,7 +39,7 @@ const grid = (fields) => make("div", { class: "fields" }, ...fields.map(({ eleme
 // Without a title, it names its first few fields.
 function fold(title, fields) {
   const labels = fields.slice(0, LABELS_ON_A_FOLD).map(({ setting }) => setting.label);
-  const preview = labels.join(", ") + (fields.length > labels.length ? ", …" : "");
+  const preview = labels.join(", ") + (fields.length > labels.length ? "…" : "");
   const summary = title ? [title] : ["More ", make("small", {}, preview)];
   return make("details", {}, make("summary", {}, ...summary), grid(fields));
 }

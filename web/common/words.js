@@ -40,7 +40,7 @@ export function labelOf(key) {
   const { label } = settingOf(key);
   const [, part, number] = key.match(/^(ch|relay)(\d)\./) ?? [];
   if (!part || /\d/.test(label)) return withNames(label);
-  return `${label} of ${part === "ch" ? channelName(number) : `relay ${number}`}`;
+  return `${label} (${part === "ch" ? channelName(number) : `relay ${number}`})`;
 }
 
 // `values` are the settings among which it stands, if not the present ones.

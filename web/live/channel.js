@@ -13,8 +13,8 @@ const SET_BY_CALIBRATION = /\.cal_(gain|offset)$/;
 // The settings that decide which pressure a signal stands for.
 const OF_THE_CURVE = ["gauge", "full_scale", "divider", "gas_factor"];
 const OPEN_LEAD =
-  "On a manometer that starts at 0 V, an open lead reads as vacuum and can close " +
-  "the relay. Fit the pull-up that the manual's wiring page shows.";
+  "On a manometer that starts at 0 V, an open lead reads as vacuum and can close the relay. " +
+  "Set “Fault below” a little under your lowest signal, or see the manual on open leads.";
 const NO_ENABLE = "No output switches this head yet. Choose one on the System page, under Outputs.";
 
 function setUpSettings(parts, number, settings) {

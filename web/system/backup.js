@@ -38,7 +38,7 @@ function settingsIn(text) {
 function consequencesOfBackup(text) {
   const settings = settingsIn(text);
   const others = Object.entries(settings).filter(([key]) => !key.startsWith("ap."));
-  const tables = [...text.matchAll(/^\[table (\d)\]/gm)].map(
+  const tables = [...text.matchAll(/^\[(?:linear )?table (\d)\]/gm)].map(
     ([, number]) => `${channelName(number)} gets the backup's table.`,
   );
   return [
@@ -74,7 +74,7 @@ async function factoryReset(form) {
   await agree(
     "Reset to the factory settings?",
     [
-      "All settings, tables and calibration are erased, and so is the device's password.",
+      "The settings, tables and calibration are erased, and so is the device's password. The choice of board, the log and the history stay.",
       "The controller leaves your network. Its access point gets its first name back, and is open.",
       "The relays stay open until limits are set again.",
     ],

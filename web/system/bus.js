@@ -19,13 +19,12 @@ const EXCEPTIONS = {
 const NOTHING =
   "Nothing has arrived. Check that the PLC is polling, the A and B wires, and the RX pin.";
 
-function requestText({ function: code, start, count }) {
-  return `function ${code}${start == null ? "" : ` at ${start}, quantity ${count}`}`;
-}
+const placeText = ({ start, count }) => (start == null ? "" : ` at ${start}, quantity ${count}`);
 
 function refusalText(refused, report) {
   return (
-    `Last refused, ${roughDuration(refused.age_s)} ago: ${requestText(refused)}, with exception ` +
+    `Last refused, ${roughDuration(refused.age_s)} ago: function ${refused.function}` +
+    `${placeText(refused)}, with exception ` +
     `${refused.code} (${EXCEPTIONS[refused.code] ?? "other"}). ${adviceFor(refused, report)}`
   );
 }
@@ -33,7 +32,7 @@ function refusalText(refused, report) {
 function doubtText(doubtful, report) {
   return (
     `Answered ${roughDuration(doubtful.age_s)} ago, but probably a mistake: ` +
-    `${requestText(doubtful)}. ${adviceFor(doubtful, report)}`
+    `a read${placeText(doubtful)}. ${adviceFor(doubtful, report)}`
   );
 }
 
