@@ -18,6 +18,8 @@ class Controller(Board):
 
     def prepare(self):
         """Undo what the last test did, as cheaply as may be."""
+        if not self.get("/api/session")["password_set"]:
+            self.request("POST", "/api/first-password", json={"password": PASSWORD})
         self.installed = self.installed or self.get("/api/config")
         for channel in (1, 2):
             self.control(f"divider {channel} {self.installed[f'ch{channel}.divider']}")

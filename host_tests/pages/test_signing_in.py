@@ -3,7 +3,6 @@
 from playwright.sync_api import expect
 
 from host_tests.pages.support import field, press, says, sign_in, sign_in_quietly
-from host_tests.support.board import PASSWORD
 from host_tests.web.support import let_pass
 
 LOCK = 3106
@@ -45,6 +44,7 @@ def test_a_sign_out_in_another_tab_shows_and_holds(phone):
 
 def test_a_guess_never_becomes_the_password_after_the_button_cleared_it(visitor, board):
     board.control("power-cycle")
+    boots = board.state()["boots"]
     visitor.goto("/wifi")
     press(visitor, "Sign in")
     visitor.get_by_role("dialog").get_by_label("Password").fill("a guess")
@@ -53,13 +53,10 @@ def test_a_guess_never_becomes_the_password_after_the_button_cleared_it(visitor,
         lambda: board.control("skip 2") and board.saved_settings().get("password") in ("", None)
     )
     board.control("button 0")
-    choosing = visitor.get_by_role("dialog", name="Choose the device's password")
-    expect(choosing.get_by_label("Password", exact=True)).to_have_value("")
-    assert not board.saved_settings().get("password")
-    for name in ("Password", "Once more"):
-        choosing.get_by_label(name, exact=True).fill(PASSWORD)
-    press(choosing, "Set password")
-    expect(visitor.locator("#account")).to_have_text("Sign out")
+    expect(visitor.get_by_role("dialog")).to_be_hidden()
+    expect(visitor.get_by_role("button", name="Choose a password")).to_be_visible()
+    board.wait_for_boot(boots + 1)
+    assert not board.get("/api/session")["password_set"]
 
 
 def test_the_plcs_lock_is_shown_and_refuses_a_change(phone, board):

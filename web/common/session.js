@@ -25,7 +25,7 @@ function purposeFor(state) {
   return state.password_set ? SIGN_IN : CHOOSE;
 }
 
-// Resolves to "done", to "outdated" if the question no longer fits, or to "" if it was cancelled.
+// Resolves to "done", or to "" if it was cancelled.
 async function askForPassword(purpose) {
   const fields =
     purpose === SIGN_IN
@@ -46,34 +46,35 @@ async function askForPassword(purpose) {
       button("Cancel", () => dialog.close()),
     ),
   );
+  const question = { dialog, purpose, sending: false };
   const { password, again } = dialog.form.elements;
   password.required = true;
   dialog.form.onsubmit = async () => {
     try {
       if (again && again.value !== password.value) throw new Failure("the two passwords differ");
+      question.sending = true;
       await send("POST", purpose.path, { password: password.value });
       dialog.close("done");
     } catch (error) {
+      question.sending = false;
       problem.textContent = plainSentence(error.message);
       password.select();
       session.refresh();
     }
   };
-  asking = { dialog, purpose };
+  asking = question;
   const outcome = await dialog.closed;
   asking = null;
   return outcome;
 }
 
-async function askUntilSignedIn() {
-  for (;;) {
-    const state = await session.refresh();
-    if (!state) throw new Failure("nothing was changed: the controller did not answer");
-    if (state.signed_in) return;
-    if (!state.password_set && !state.can_set_first) throw new Failure(NO_PASSWORD);
-    if (!(await askForPassword(purposeFor(state)))) {
-      throw new Failure("nothing was changed: the password is needed");
-    }
+async function askUnlessSignedIn() {
+  const state = await session.refresh();
+  if (!state) throw new Failure("nothing was changed: the controller did not answer");
+  if (state.signed_in) return;
+  if (!state.password_set && !state.can_set_first) throw new Failure(NO_PASSWORD);
+  if (!(await askForPassword(purposeFor(state)))) {
+    throw new Failure("nothing was changed: the password is needed");
   }
 }
 
@@ -81,7 +82,7 @@ let signingIn = null;
 
 // Resolves once this browser is signed in. All who wait share one dialog.
 export function signIn() {
-  signingIn ??= askUntilSignedIn().finally(() => {
+  signingIn ??= askUnlessSignedIn().finally(() => {
     signingIn = null;
   });
   return signingIn;
@@ -122,7 +123,8 @@ function showSession(state) {
   } else {
     notice("password", "warn", NO_PASSWORD);
   }
-  if (asking && asking.purpose !== purposeFor(state)) asking.dialog.close("outdated");
+  // What was typed as a guess must never become the new password, nor the other way round.
+  if (asking && !asking.sending && asking.purpose !== purposeFor(state)) asking.dialog.close();
 }
 
 session.onValue(showSession);
