@@ -53,6 +53,10 @@ _MOST_WRITES = const(8)
 _REFUSED_BYTES = const(39)  # a write of 16 registers
 
 
+def _never(_: int) -> bool:
+    return False
+
+
 class Slave:
     """Call `receive(stream)` when the line falls idle; `stream.readinto` must not block.
 
@@ -95,7 +99,7 @@ class Slave:
         # Whether a copy of our last reply, this long, is too early to be a repeated request.
         # This one must not allocate.
         self.hears_itself: Callable[[int], object]
-        self.on_reply = self.on_change = self.hears_itself = lambda _: False
+        self.on_reply = self.on_change = self.hears_itself = _never
 
     def set_unit(self, unit: int) -> None:
         """Answer to this ID from now on, and forget the IDs heard and the last refusal."""

@@ -38,7 +38,7 @@ class ExtendedMap:
         # For callbacks only: none interrupts another, so a reply holds one instant.
         self.read = ProcessBlock(parts, self._read_rows).read
         self._value = bytearray(4)
-        self._chores = asyncio.Event()
+        self._at_chores = False
 
     def _read_rows(self, start: int, count: int, out: "Frame", at: int) -> int:
         value, stop = self._value, start + count
@@ -144,25 +144,23 @@ class ExtendedMap:
         return f"{limit(self._store, SOURCES[row], sent, mbar_per(unit)):.6g} {unit}"
 
     def look_for_chores(self) -> None:
-        if self.parts.log_stamp != self.parts.events.stamp or self.parts.trial_is_over():
-            self._chores.set()
-
-    async def do_chores(self) -> None:
-        """Keep the copy of the log fresh, and end a trial of line settings."""
-        while True:
-            self._chores.clear()
-            try:
-                async with memory.turn:
-                    await self._do_chores()
-            except (MemoryError, Refusal):
-                pass  # They are still due at the next look.
-            await self._chores.wait()
+        """Once a second: keep the copy of the log fresh, and end a trial of line settings."""
+        parts = self.parts
+        if not self._at_chores and (parts.log_stamp != parts.events.stamp or parts.trial_is_over()):
+            asyncio.create_task(self._do_chores())
+            self._at_chores = True
 
     async def _do_chores(self) -> None:
-        from app.modbus.chores import copy_log, end_trial
+        try:
+            async with memory.turn:
+                from app.modbus.chores import copy_log, end_trial
 
-        copy_log(self.parts)
-        await end_trial(self.parts)
+                copy_log(self.parts)
+                await end_trial(self.parts)
+        except (MemoryError, Refusal):
+            pass  # They are still due at the next look.
+        finally:
+            self._at_chores = False
 
 
 def _splits_float(row: int, address: int) -> bool:

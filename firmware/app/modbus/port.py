@@ -61,7 +61,7 @@ class Port:
         self._busy = _HELD
         self._stale = self._echoing = False
         self._unread: object = 0
-        self._second = 0
+        self._second = -1
         self._heard = self._started = ticks_us()
         store.watch(self._on_settings)
 

@@ -30,7 +30,6 @@ def open_port(
 
         slave = Slave(store["modbus.id"], ClassicMap(store, meter), PRESSURES, meter.packed)
         port = Port(slave, hardware, store, system)
-        services: list[Service] = [("bus", port.run)]
     else:
         from app.modbus.extended import ExtendedMap
         from app.modbus.sources import Sources
@@ -42,7 +41,7 @@ def open_port(
         install(slave, (b"vacgauge project", b"vacgauge", system.version.encode()))
         port = Port(slave, hardware, store, system)
         port.extended, parts.line_confirmed = registers, port.line_confirmed
-        services = [("bus", port.run), ("map", registers.do_chores)]
+    services: list[Service] = [("bus", port.run)]
     if store["modbus.tcp"]:
         from app.modbus.tcp import Server
 
