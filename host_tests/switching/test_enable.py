@@ -130,4 +130,4 @@ def test_a_head_that_is_on_by_hand_goes_off_while_the_converter_is_dead(chamber)
         rig.converter.failures = -1
         hold(8.5, 7, 20)
         """,
-    ) == [WORKING, GUARDED]
+    ) == [WORKING, [False, "fault", "guard"]]
