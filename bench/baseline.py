@@ -47,14 +47,6 @@ def python(program: str, *arguments: object) -> bytes:
     return result.stdout
 
 
-def bundle(version: str) -> bytes:
-    return python(
-        "import sys; from vacgauge import bundle\n"
-        "sys.stdout.buffer.write(bundle.build(version=sys.argv[1]))",
-        version,
-    )
-
-
 def flash(path: Path, settings: dict[str, Any], password: "str | None" = None) -> None:
     """Write the image of a board that was flashed with it."""
     python(

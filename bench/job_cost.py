@@ -2,12 +2,14 @@
 
 The whole virtual board runs under callgrind, on the 32-bit interpreter and with its clock slowed
 to match. Counting stops during callbacks and inside the modelled flash, so neither measuring nor
-the model is counted. A stretch is what lies between two of asyncio's looks at its sockets.
+the model is counted. Nor are collections: here they also trace the board's own objects, and the
+board's own garbage sets them off. A stretch lies between two of asyncio's looks at its sockets.
 """
 
 import re
 import shlex
 import shutil
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
@@ -17,7 +19,7 @@ from typing import Any, cast
 
 from pymodbus.client import ModbusSerialClient
 
-from bench import baseline, fast_clock
+from bench import baseline, fast_clock, measuring
 from bench.full_board import BAUD, PASSWORD, SETTINGS, interpreter, largest_table, wait_until
 from vacgauge import bundle, image
 from vacgauge.errors import UserError
@@ -36,7 +38,10 @@ _NOT_COUNTED = (
     "mp_vfs_blockdev_write_ext",
     "mp_vfs_blockdev_ioctl",
 )
-_STRETCH = re.compile(rf"Trigger: --dump-before={_POLL}\n.*?\nsummary: (\d+)".encode(), re.S)
+_DUMP = re.compile(r"Trigger: --dump-(before|after)=.*?\nsummary: (\d+)(.*?)\ntotals:", re.S)
+_COLLECTING = re.compile(r"^cfn=gc_collect\ncalls=.*\n\S+ (\d+)", re.M)
+_REST_US = 2_000_000
+# The jobs that both releases do, and how many times fewer instructions ours should take.
 _SHARES = {"GET /api/config": 5, "upload 512 points": 3}
 
 
@@ -47,14 +52,16 @@ def run() -> dict[str, Any]:
 def rows(result: dict[str, Any]) -> list[tuple[str, str, str, bool]]:
     """(work, measured, target, whether it was met)"""
     ours, before = result["ours"], result[baseline.NAME]
-    longest = max(job["longest"] for job in before.values())
-    table = []
-    for name, job in ours.items():
+    now, was = (each["rest"]["tasks"] + each["rest"]["measuring"] for each in (ours, before))
+    table = [
+        ("at rest, a second", f"{_millions(now)}; was {_millions(was)}", "half", now <= was / 2)
+    ]
+    allowed = max(job["longest"] for job in before["jobs"].values()) / 20
+    for name, job in ours["jobs"].items():
         measured = f"{_millions(job['total'])}, longest stretch {_millions(job['longest'])}"
-        target, met = f"stretch {_millions(longest / 20)}", job["longest"] <= longest / 20
-        if old := before.get(name):
+        target, met = f"stretch {_millions(allowed)}", job["longest"] <= allowed
+        if old := before["jobs"].get(name):
             measured += f"; was {_millions(old['total'])}, {_millions(old['longest'])}"
-        if name in _SHARES:
             target = f"{_millions(old['total'] / _SHARES[name])}, {target}"
             met = met and job["total"] <= old["total"] / _SHARES[name]
         table.append((name, measured, target, met))
@@ -65,7 +72,7 @@ def _millions(count: float) -> str:
     return f"{count / 1e6:.1f} M"
 
 
-def _jobs(board: VirtualBoard, release: str) -> Iterator[tuple[str, Callable[[], object]]]:
+def _jobs(board: VirtualBoard) -> Iterator[tuple[str, Callable[[], object]]]:
     web = Device(board.url, PASSWORD, _TIMEOUT_S)
 
     def write(address: int, *words: int) -> None:
@@ -89,29 +96,46 @@ def _jobs(board: VirtualBoard, release: str) -> Iterator[tuple[str, Callable[[],
     backup: list[bytes] = []
     yield "back up", lambda: backup.append(web.get("/api/backup"))
     yield "restore", lambda: web.upload("PUT", "/api/backup", backup[0])
-    if release == "ours":
-        yield from getting("/api/history")
-    update = bundle.build(version="next") if release == "ours" else baseline.bundle("next")
-    yield "send an update", lambda: web.upload("POST", "/api/update", update)
+    yield from getting("/api/history")
+    yield "send an update", lambda: web.upload("POST", "/api/update", bundle.build(version="next"))
 
 
-def _measure(release: str) -> dict[str, dict[str, int]]:
-    result = {}
+def _measure(release: str) -> dict[str, Any]:
+    jobs = {}
     with _counted_board(release) as (board, dumps):
-        for name, job in _jobs(board, release):
-            _await_rest(dumps)
-            start = dumps.stat().st_size
-            job()
-            _await_rest(dumps)
-            stretches = _stretches(dumps, start)
-            result[name] = {"total": sum(stretches), "longest": max(stretches)}
-    return result
+        _await_rest(dumps)
+        rest = _at_rest(board, dumps)
+        for name, job in _jobs(board):
+            if release == "ours" or name in _SHARES or name == "sign in":
+                _await_rest(dumps)
+                start = dumps.stat().st_size
+                job()
+                _await_rest(dumps)
+                stretches = _stretches(dumps, start)
+                jobs[name] = {"total": sum(stretches), "longest": max(stretches)}
+    rest["measuring"] = round(rest["samples"] * measuring.instructions(0, release, "callback"))
+    return {"jobs": {n: jobs[n] for n in jobs if release == "ours" or n in _SHARES}, "rest": rest}
 
 
-def _stretches(dumps: Path, start: int) -> list[int]:
+def _at_rest(board: VirtualBoard, dumps: Path) -> dict[str, int]:
+    """For each second of the board's time: the tasks' instructions, and the samples."""
+    first, start = board.control("state"), dumps.stat().st_size
+    time.sleep(float(_REST_US / 1e6 / _SPEED))
+    last, counts = board.control("state"), _stretches(dumps, start, with_waits=True)
+    seconds = (last["us"] - first["us"]) / 1e6
+    samples = last["conversions"] - first["conversions"]
+    return {"tasks": round(sum(counts) / seconds), "samples": round(samples / seconds)}
+
+
+def _stretches(dumps: Path, start: int, with_waits: bool = False) -> list[int]:
     with dumps.open("rb") as file:
         file.seek(start)
-        return [int(count) for count in _STRETCH.findall(file.read())]
+        found = _DUMP.findall(file.read().decode())
+    return [
+        int(count) - sum(map(int, _COLLECTING.findall(calls)))
+        for trigger, count, calls in found
+        if with_waits or trigger == "before"
+    ]
 
 
 def _await_rest(dumps: Path) -> None:
@@ -135,7 +159,8 @@ def _counted_board(release: str) -> Iterator[tuple[VirtualBoard, Path]]:
         dumps, counter = folder / "dumps", folder / "counted"
         command = [valgrind, "-q", "--tool=callgrind", f"--callgrind-out-file={dumps}"]
         command += [f"--toggle-collect={name}" for name in _NOT_COUNTED]
-        command += ["--collect-atstart=yes", "--combine-dumps=yes", "--dump-line=no"]
+        command += ["--collect-atstart=yes", "--combine-dumps=yes", "--compress-strings=no"]
+        command += ["--dump-line=no"]
         command += [f"--dump-before={_POLL}", f"--dump-after={_POLL}", str(interpreter())]
         counter.write_text(f'#!/bin/sh\nexec {shlex.join(command)} "$@"\n')
         counter.chmod(0o755)

@@ -27,9 +27,9 @@ def run() -> dict[str, Any]:
         result: dict[str, Any] = {"idle": _rates(board) | _garbage(board) | _releases(board)}
         with hammering(board.url) as served:
             result["hammered"] = _rates(board) | _releases(board) | {"pages": served()}
-    result["instructions"] = {str(points): _instructions(points) for points in _POINTS}
+    result["instructions"] = {str(points): instructions(points) for points in _POINTS}
     for scope in _SCOPES:
-        result[scope] = {name: _instructions(0, name, scope) for name in ("ours", baseline.NAME)}
+        result[scope] = {name: instructions(0, name, scope) for name in ("ours", baseline.NAME)}
     return result
 
 
@@ -103,7 +103,7 @@ def _wait_for_relay(board: VirtualBoard, closed: bool) -> None:
     raise RuntimeError("the relay did not switch within 5 s")
 
 
-def _instructions(points: int, release: str = "ours", scope: str = "sample") -> int:
+def instructions(points: int, release: str = "ours", scope: str = "sample") -> int:
     with TemporaryDirectory() as folder:
         if release == baseline.NAME:
             script = _DEVICE / "first_release" / "meter.py"

@@ -12,7 +12,9 @@ async def one_second(port):
     task = asyncio.create_task(port.run())
     await asyncio.sleep_ms(100)
     calls.clear()
-    await asyncio.sleep_ms(1000)
+    for _ in range(20):
+        await asyncio.sleep_ms(50)
+        port.tick()
     task.cancel()
 
 
