@@ -21,7 +21,7 @@ if False:  # types only
     from app.modbus.extended import ExtendedMap
     from app.modbus.sources import Sources
 
-_WAIT_MS = const(400)  # for a large job to end; a master's timeout is 500 ms or more
+_WAIT_MS = const(400)  # for a large job to end; less than a master's timeout
 _LINE_KEYS = ("modbus.baud", "modbus.parity", "modbus.stop_bits")
 _USUAL = (1e-3, 1e4)  # for `number`, where a value has no gauge's range to go by
 
