@@ -1,6 +1,7 @@
 """One Chromium and one board for all these tests. Each test finds the board as it was installed."""
 
 import re
+import shutil
 from collections import defaultdict
 
 import pytest
@@ -24,7 +25,8 @@ ARGUMENTS = [
 
 @pytest.fixture(scope="package")
 def browser():
-    chromium = require("chromium")
+    # The same engine without a window of its own, which costs far less CPU.
+    chromium = shutil.which("chromium-headless-shell") or require("chromium")
     expect.set_options(timeout=TIMEOUT_MS)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium, args=ARGUMENTS)

@@ -118,6 +118,7 @@ def test_a_board_says_what_it_sets_and_offers_its_own_terminals(phone, board):
     expect(field(phone, "pins.relay1").locator("option")).to_have_text(options)
     expect(field(phone, "pins.relay1").locator("option:checked")).to_have_text("Output 1")
     press(phone, "Save")
+    expect(phone.get_by_text("No channel has a number")).to_be_in_viewport()
     answer(phone, "Cancel", "Relay 1 goes from Pin 27 to Output 1")
     press(phone, "Discard")
 

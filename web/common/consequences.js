@@ -23,6 +23,7 @@ export async function agree(question, consequences, yes) {
     ),
   );
   cancel.focus({ preventScroll: true });
+  dialog.form.scrollIntoView(); // a long list would open at its end, where the buttons are
   if ((await dialog.closed) !== "yes") throw new Declined();
 }
 
@@ -74,8 +75,8 @@ export function consequencesForRadio(changes) {
 function consequencesOfBoard(changes) {
   const { sets } = optionOf("board", changes.board);
   return [
-    "After the next restart the board's own pins and parts are in use. On other hardware, " +
-      "that can switch outputs.",
+    "No channel has a number, and the relays stay open, until the controller restarts.",
+    "Then that board's pins and parts are in use. On other hardware, that can switch outputs.",
     ...differences({ ...sets, ...changes }),
   ];
 }

@@ -30,7 +30,9 @@ function setUpSettings(parts, number, settings) {
   const byMaker = ({ kind, label }) => (kind ? label : "");
   field("gauge").all.sort((a, b) => byMaker(a).localeCompare(byMaker(b), "en", { numeric: true }));
   field("full_scale").applies = () => Boolean(head().needs_full_scale);
-  field("trust_under_range").applies = () => head().kind === "cold-cathode";
+  field("trust_under_range").applies = () =>
+    head().kind === "cold-cathode" ||
+    (head().value === "custom" && form.chosen(key("enable")) !== "always");
   field("gas_factor").applies = () =>
     head().kind !== "manometer" || field("gas_factor").stored !== 1;
   field("relay").element.classList.add("whole"); // so that the limits stand side by side
