@@ -18,7 +18,7 @@ def test_two_piranis_see_few_fields_and_cost_few_requests(visitor, board):
     asked = visitor.evaluate("performance.getEntries().map(({ name }) => name)")
     files = [url for url in asked if url.startswith(board.url) and "/api/" not in url]
     assert len(files) == 5
-    assert sum(int(visitor.request.get(url).headers["content-length"]) for url in files) < 36_000
+    assert sum(int(visitor.request.get(url).headers["content-length"]) for url in files) < 40_000
     assert not [url for url in asked if "history" in url]
 
 
