@@ -72,7 +72,8 @@ DEFAULT = SetUp("default", {})
 EVERYTHING = SetUp("everything", _EXTENDED, tables=True)
 OLDER = SetUp("everything-1.27", _EXTENDED, tables=True, version=(1, 27, 0))
 HIGH_VACUUM = SetUp("high-vacuum", _EXTENDED | _HIGH_VACUUM)
-SET_UPS = {each.name: each for each in (DEFAULT, EVERYTHING, OLDER, HIGH_VACUUM)}
+MINIPLC = SetUp("miniplc", {}, board="homemaster-miniplc")  # with a display and expanders
+SET_UPS = {each.name: each for each in (DEFAULT, EVERYTHING, OLDER, HIGH_VACUUM, MINIPLC)}
 
 
 def interpreter() -> Path:

@@ -25,7 +25,7 @@ ALWAYS_LOADED = (
         "app.modbus.port",
         "app.services",
         "app.switching.contacts",
-        "app.switching.opening",
+        "app.switching.preparer",
         "app.switching.relay",
         "app.system",
         "modbus_rtu.slave",
