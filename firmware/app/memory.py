@@ -6,10 +6,14 @@ docs/memory.md explains it.
 import asyncio
 import gc
 
+from app.errors import Refusal
+
 if False:  # types only
     from typing import Any
 
     from app.system import Hold
+
+    Values = dict[str, Any]
     from loader import Archive
 
 # The build reads these three lists. Without PSRAM a module is forgotten as its import ends, unless
@@ -84,8 +88,10 @@ _FIRST_AREA_BYTES = 57_344
 _GROWTH_BYTES = 53_000
 _S3_GROWTH_BYTES = 96_000
 # Collecting early keeps the free room in one piece. With PSRAM, each collection takes longer.
-_COLLECT_EVERY_BYTES = 8192
+_COLLECT_EVERY_BYTES = 4096
 _ROOMY_COLLECT_EVERY_BYTES = 65_536
+# What the classic chip can hold beyond the defaults, and still do every job under load.
+_ROOM_FOR_FEATURES_BYTES = 13_600
 
 roomy = False
 # Large jobs and long replies take it, since two at once would not fit.
@@ -149,13 +155,42 @@ def read_code_under(hold: "Hold") -> None:
     _archive.hold = hold
 
 
-def check_fits(values: "Any", changes: "Any") -> None:
-    """Refuse settings that switch on more than this chip can hold."""
+def check_fits(values: "Values", changes: "Values") -> None:
+    """Refuse a change that switches on more than this chip can hold."""
+    if _classic:
+        check_fits_classic(values, changes)
 
 
-def pause_collecting() -> None:
-    gc.threshold(-1)
+def check_fits_classic(values: "Values", changes: "Values") -> None:
+    """`values` are all the settings after the change. Switching off is always allowed."""
+    wanted = [feature for feature in _features(values) if feature[2]]
+    excess = sum(size for size, _, _ in wanted) - _ROOM_FOR_FEATURES_BYTES
+    keys = [key for _, _, its_keys in wanted for key in its_keys if key in changes]
+    if excess > 0 and (keys or "board" in changes):
+        names = ", ".join(name for _, name, _ in wanted)
+        enough = " or ".join(name for size, name, _ in wanted if size >= excess)
+        raise Refusal(
+            f"An ESP32 without PSRAM has too little memory for all of these: {names}. "
+            f"Switch off {enough or 'several of them'}",
+            409,
+            keys[0] if keys else "board",
+        )
 
 
-def resume_collecting() -> None:
-    gc.threshold(_ROOMY_COLLECT_EVERY_BYTES if roomy else _COLLECT_EVERY_BYTES)
+def _features(values: "Values") -> "tuple[tuple[int, str, list[str]], ...]":
+    """The bytes that each keeps in the heap, its name, and the settings by which it is on."""
+
+    def unless(off: object, *keys: str) -> "list[str]":
+        return [key for key in keys if values.get(key) not in (None, off)]
+
+    pins = [key for key in values if key.startswith("pins.")]
+    return (
+        (9300, "the extended Modbus map", unless("classic", "modbus.map")),
+        (6300, "the display", unless("none", "display")),
+        (3000, "the TPG protocol", unless(False, "tpg.tcp")),
+        (2500, "the pins on an expander", [key for key in pins if "pcf" in str(values[key])]),
+        (1700, "Modbus TCP", unless(False, "modbus.tcp")),
+        (1500, "the analog output", unless("none", "analog.converter")),
+        (1300, "gauge enable", unless("always", "ch1.enable", "ch2.enable")),
+        (1200, "the combined pressure", unless(None, "combined.crossover")),
+    )

@@ -12,13 +12,13 @@ from vacgauge.source import ROOT
 LAYERS = [
     ("modbus_rtu", "vacuum", "tpg26x"),
     "loader errors files memory events event_codes event_log password system",
-    "settings",
+    "settings plc_lock",
     "boards",
     "measure",
     "switching",
     ("modbus", "network", "update", "panel"),
     "web",
-    "button services startup supervisor",
+    "button service_list services startup supervisor",
 ]
 ENTRY = ("loader", "app.startup")
 

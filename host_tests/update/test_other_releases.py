@@ -7,13 +7,14 @@ import pytest
 from host_tests.update import make_kept_flash as kept
 from host_tests.update.devices import client, confirmed, logged, upload
 from host_tests.update.sources import quick
+from vacgauge import bundle
 
 SCHEMA = "firmware/app/settings/schema.py"
-UNIT_ROW = "unit | choice"
+UNIT_ROW = 'Setting("unit", '
 # A setting that is new, and a value that is new to an old setting.
 NEWER = (
-    (SCHEMA, UNIT_ROW, f"lamp | integer 0 9 | 0 | | Lamp\n{UNIT_ROW}"),
-    (SCHEMA, "integer 0 4000", "integer 0 9000"),
+    (SCHEMA, UNIT_ROW, f'Setting("lamp", "Lamp", kinds.integer(0, 9), 0), {UNIT_ROW}'),
+    (SCHEMA, "integer(0, 4000)", "integer(0, 9000)"),
 )
 
 
@@ -43,10 +44,11 @@ def test_an_image_of_the_first_release_is_kept():
 
 
 @pytest.mark.parametrize("path", sorted(kept.KEPT.glob("*.img.xz")), ids=lambda path: path.name)
-def test_a_kept_flash_image_takes_this_release_and_loses_nothing(make_board, path):
+def test_a_kept_flash_image_takes_this_release_loses_nothing_and_can_go_back(make_board, path):
     board = make_board(flash=lzma.decompress(path.read_bytes()), password=kept.PASSWORD)
-    # The old updater receives it, and the old launcher starts it.
-    upload(board, quick("today"))
+    first = client(board).get("/api/update")["running"]["version"]
+    # The old updater receives the bundle as it ships, and the old launcher starts it.
+    upload(board, bundle.build(version="today"))
     confirmed(board, "today")
 
     config = client(board).get("/api/config")
@@ -57,3 +59,10 @@ def test_a_kept_flash_image_takes_this_release_and_loses_nothing(make_board, pat
     board.wait_until(lambda: board.state()["relays"] == [True, True])
     assert "Head 2" in logged(board)
     client(board).send("PATCH", "/api/config", {"unit": "Torr"})
+
+    client(board).send("POST", "/api/update/rollback")
+    confirmed(board, first)
+    config = client(board).get("/api/config")
+    assert (config["unit"], config["ch1.gauge"]) == ("Torr", "custom")
+    board.wait_until(lambda: board.pressures()[0] == pytest.approx(75, rel=0.005))
+    board.wait_until(lambda: board.state()["relays"] == [True, True])

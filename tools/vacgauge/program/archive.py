@@ -48,8 +48,14 @@ def joined(members: Iterable[Member]) -> bytes:
 
 
 def member(archive: bytes, name: str) -> bytes:
+    return _contents(archive)[zlib.crc32(name.encode())]
+
+
+def members(archive: bytes) -> list[bytes]:
+    return list(_contents(archive).values())
+
+
+def _contents(archive: bytes) -> dict[int, bytes]:
     start, _ = _TAIL.unpack(archive[-_TAIL.size :])
-    for crc, at, size, *_ in _ENTRY.iter_unpack(archive[start : -_TAIL.size]):
-        if at and crc == zlib.crc32(name.encode()):
-            return archive[at : at + size]
-    raise KeyError(name)
+    entries = _ENTRY.iter_unpack(archive[start : -_TAIL.size])
+    return {crc: archive[at : at + size] for crc, at, size, *_ in entries if at}

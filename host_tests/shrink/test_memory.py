@@ -1,0 +1,40 @@
+"""What app/memory.py does on each size of chip."""
+
+import pytest
+
+from host_tests.support.board import PASSWORD
+from vacgauge.firmware.app import memory
+from vacgauge.http import Device, Refused
+
+EXTENDED = {"modbus.map": "extended", "modbus.tcp": True}
+HIGH_VACUUM = {"ch2.enable": "auto", "combined.crossover": 1e-3, "pins.relay3": 18}
+
+
+@pytest.mark.parametrize("values", [EXTENDED | HIGH_VACUUM, {"display": "sh1106", "tpg.tcp": True}])
+def test_what_fits_the_classic_chip_is_accepted(values):
+    assert memory.check_fits_classic(values, values) is None
+
+
+def test_only_switching_on_is_refused():
+    too_much = EXTENDED | {"display": "ssd1306", "tpg.tcp": False}
+    with pytest.raises(Exception, match=r"Switch off the extended Modbus map or the display$"):
+        memory.check_fits_classic(too_much, {"display": "ssd1306"})
+    assert memory.check_fits_classic(too_much, {"tpg.tcp": False, "ch1.low": 1.0}) is None
+
+
+def test_the_classic_chip_refuses_by_name_and_forgets_the_code_of_a_job(make_board):
+    board = make_board(EXTENDED)
+    device, before = Device(board.url, PASSWORD), board.control("modules")
+    with pytest.raises(Refused, match=r"too little memory.*the display"):
+        device.send("PATCH", "/api/config", {"display": "ssd1306"})
+    assert device.get("/api/config")["display"] == "none"
+    assert {"metrics", "change"}.isdisjoint(board.control("modules")["modules"])
+    assert "tcp" in before["modules"]
+
+
+def test_a_chip_with_psram_holds_everything_and_forgets_nothing(make_board):
+    board = make_board(EXTENDED, board="diy-wrover")
+    device = Device(board.url, PASSWORD)
+    assert device.send("PATCH", "/api/config", {"display": "ssd1306"})["display"] == "ssd1306"
+    device.get("/metrics")
+    assert {"metrics", "change"} <= set(board.control("modules")["modules"])
