@@ -21,6 +21,8 @@ LAYERS = [
     "button service_list services startup supervisor",
 ]
 ENTRY = ("loader", "app.startup")
+# It declares the settings that a board has, from the boards' catalogue, and runs only on the host.
+DECLARED_BY_BOARDS = "app.settings.wiring"
 
 
 @cache
@@ -50,6 +52,8 @@ def height(module):
 
 
 def may_import(module, other):
+    if module == DECLARED_BY_BOARDS and part_of(other) == "boards":
+        return True
     if height(module) != height(other):
         return height(module) > height(other) or (module, other) == ENTRY
     return part_of(module) == part_of(other) or isinstance(LAYERS[height(module)], str)
