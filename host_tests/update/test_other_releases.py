@@ -64,5 +64,5 @@ def test_a_kept_flash_image_takes_this_release_loses_nothing_and_can_go_back(mak
     confirmed(board, first)
     config = client(board).get("/api/config")
     assert (config["unit"], config["ch1.gauge"]) == ("Torr", "custom")
-    board.wait_until(lambda: board.pressures()[0] == pytest.approx(75, rel=0.005))
+    board.wait_until(lambda: board.pressures()[0] == pytest.approx(0.75, rel=0.005))
     board.wait_until(lambda: board.state()["relays"] == [True, True])
