@@ -179,18 +179,18 @@ def check_fits_classic(values: "Values", changes: "Values") -> None:
 
 def _features(values: "Values") -> "tuple[tuple[int, str, list[str]], ...]":
     """The bytes that each keeps in the heap, its name, and the settings by which it is on."""
-
-    def unless(off: object, *keys: str) -> "list[str]":
-        return [key for key in keys if values.get(key) not in (None, off)]
-
     pins = [key for key in values if key.startswith("pins.")]
     return (
-        (9300, "the extended Modbus map", unless("classic", "modbus.map")),
-        (6300, "the display", unless("none", "display")),
-        (3000, "the TPG protocol", unless(False, "tpg.tcp")),
+        (9300, "the extended Modbus map", _unless(values, "classic", "modbus.map")),
+        (6300, "the display", _unless(values, "none", "display")),
+        (3000, "the TPG protocol", _unless(values, False, "tpg.tcp")),
         (2500, "the pins on an expander", [key for key in pins if "pcf" in str(values[key])]),
-        (1700, "Modbus TCP", unless(False, "modbus.tcp")),
-        (1500, "the analog output", unless("none", "analog.converter")),
-        (1300, "gauge enable", unless("always", "ch1.enable", "ch2.enable")),
-        (1200, "the combined pressure", unless(None, "combined.crossover")),
+        (1700, "Modbus TCP", _unless(values, False, "modbus.tcp")),
+        (1500, "the analog output", _unless(values, "none", "analog.converter")),
+        (1300, "gauge enable", _unless(values, "always", "ch1.enable", "ch2.enable")),
+        (1200, "the combined pressure", _unless(values, None, "combined.crossover")),
     )
+
+
+def _unless(values: "Values", off: object, *keys: str) -> "list[str]":
+    return [key for key in keys if values.get(key) not in (None, off)]
