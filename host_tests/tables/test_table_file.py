@@ -211,6 +211,14 @@ def test_512_points_on_one_line_are_taken(receive):
     assert (len(reply["points"]), reply["range"]) == (512, [1, 512])
 
 
+@pytest.mark.parametrize("count", [127, 128, 129, 256, 512])
+def test_a_long_table_is_whole_when_it_is_turned_round_and_gains_a_point(receive, count):
+    lines = [f"{n * 10},{n}\n" for n in range(count, -1, -1)]
+    (reply,) = receive("mV,mbar\n" + lines[0] + "".join(lines))
+    pressures = [count / 10000, *range(1, count + 1)]
+    assert reply["points"] == [approx([mbar / 100, mbar], rel=1e-5) for mbar in pressures]
+
+
 def test_an_upload_that_breaks_off_gives_no_table(receive):
     assert receive(CLEAN, missing=10) == ["The upload was interrupted"]
 

@@ -10,10 +10,11 @@ from vacuum.table import Table
 
 def build(name: str, full_scale: float = 1000) -> Table:
     """The table of a preset. `full_scale`, in mbar, counts only where the preset needs one."""
-    start = PACKED.find("[" + json.dumps(name) + ",")
-    if start < 0:
+    start = "[" + json.dumps(name) + ","
+    found = [packed for packed in PACKED if packed.startswith(start)]
+    if not found:
         raise ValueError(f"no preset is named {name}")
-    _, kind, alive, form, unit, figures = json.loads(PACKED[start : PACKED.find("\n", start)])
+    _, kind, alive, form, unit, figures = json.loads(found[0])
     table = Table((), len(figures) // 2)
     table.kind = kind
     if alive:

@@ -166,10 +166,10 @@ def entries() -> "Iterator[str]":
 def _packed(preset: Preset) -> str:
     law = preset.law
     fields = [preset.name, preset.kind, preset.alive, law.form, law.unit, law.figures]
-    return json.dumps(fields).replace(" ", "") + "\n"
+    return json.dumps(fields).replace(" ", "")
 
 
 NAMES = ("none", "custom") + tuple(preset.name for preset in PRESETS)
-PACKED = "".join(_packed(preset) for preset in PRESETS)  # one line of JSON for each
+PACKED = tuple(_packed(preset) for preset in PRESETS)  # JSON, in pieces that suit a small heap
 # The device gets only these, as literals: the objects above would take four times the heap.
 __precomputed__ = ("NAMES", "PACKED")

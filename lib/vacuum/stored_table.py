@@ -10,7 +10,11 @@ from array import array
 from binascii import crc32
 
 if False:  # types only
+    from typing import Any
+
     from vacuum.table import Table
+
+_IN_ONE_PIECE = 128  # points
 
 
 def name_of(table: "Table") -> str:
@@ -25,11 +29,10 @@ def read(folder: str, name: str) -> "Table":
 
     size = _size(folder, name)
     table = Table((), 0, "linear" if name.endswith(".lin") else "log")
-    table.signals = array("i", range(size // 8))
-    table.levels = array("i", range(size // 8))
+    table.signals, table.levels = _rooms(size // 8)
     zero = array("i", bytes(size & 4))
     with open(folder + "/" + name, "rb") as file:
-        for part in (table.signals, table.levels, zero):
+        for part in _pages(table.signals) + _pages(table.levels) + [zero]:
             file.readinto(part)
     table.zero = zero[0] if zero else None
     if name_of(table) != name:
@@ -100,5 +103,18 @@ def _name(checksum: int, linear: bool) -> str:
     return f"table-{checksum:08x}." + ("lin" if linear else "bin")
 
 
-def _parts(table: "Table") -> "tuple[array[int], ...]":
-    return table.signals, table.levels, array("i", [] if table.zero is None else [table.zero])
+def _rooms(count: int) -> "tuple[Any, Any]":
+    if count <= _IN_ONE_PIECE:
+        return array("i", range(count)), array("i", range(count))
+    from vacuum.paged import Paged
+
+    return Paged("i", count), Paged("i", count)
+
+
+def _pages(values: "Any") -> "list[array[int]]":
+    return [values] if isinstance(values, array) else values.pages
+
+
+def _parts(table: "Table") -> "list[array[int]]":
+    zero = array("i", [] if table.zero is None else [table.zero])
+    return _pages(table.signals) + _pages(table.levels) + [zero]

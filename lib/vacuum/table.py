@@ -20,7 +20,8 @@ class Table:
     The lines between the points are straight along log pressure if `interpolation` is "log",
     and along the pressure itself if it is "linear". In a log table, a first point of zero
     pressure only marks how far the signal goes below the range; for a linear one see `reach_down`.
-    Signals must lie within 16.7 V of each other.
+    Signals must lie within 16.7 V of each other. In a table that `vacuum.stored_table` or
+    `interpreting` gives, `signals` and `levels` may be `vacuum.paged.Paged` in place of arrays.
     """
 
     def __init__(
@@ -72,8 +73,8 @@ class Table:
             if abs(step) >= abs(signals[0] - self.zero) or level.from_mbar(mbar) >= levels[0]:
                 return
             if abs(step) >= 5:
-                signals[:0] = array("i", [self.zero + step])
-                levels[:0] = array("i", [level.from_mbar(mbar)])
+                _prepend(signals, self.zero + step)
+                _prepend(levels, level.from_mbar(mbar))
                 return
 
     def level_at(self, signal: int) -> int:
@@ -112,8 +113,8 @@ class Table:
 
     def pressure(self, index: int) -> float:
         """A point's, in mbar, without the costly rounding of `level.to_mbar`."""
-        octaves, rest = self.levels[index] // level.OCTAVE, self.levels[index] % level.OCTAVE
-        return math.ldexp(2 ** (rest / level.OCTAVE), octaves)
+        its_level, octave = self.levels[index], level.OCTAVE
+        return math.ldexp(2 ** (its_level % octave / octave), its_level // octave)
 
     def range(self) -> "tuple[float, float]":
         return level.to_mbar(self.levels[0]), level.to_mbar(self.levels[-1])
@@ -123,6 +124,12 @@ class Table:
         from vacuum.snapping import snap
 
         return snap(self.levels, mbar)
+
+
+def _prepend(values: "array[int]", value: int) -> None:
+    values.append(0)
+    for index, old in enumerate(values):
+        values[index], value = value, old
 
 
 def _segment(values: "array[int]", value: int) -> int:

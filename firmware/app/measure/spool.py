@@ -11,7 +11,7 @@ if False:  # types only
 
     from app.system import Hold
 
-_HELD_BYTES = const(768)  # So a table of 40 points touches no flash.
+_HELD_BYTES = const(480)  # So a table of 20 points touches no flash.
 
 
 class Spool:
@@ -26,9 +26,9 @@ class Spool:
 
     def write(self, data: bytes) -> None:
         self.size += len(data)
-        self._held.write(data)
-        if self._held.tell() >= _HELD_BYTES:
+        if self._held.tell() + len(data) > _HELD_BYTES:
             self._spill()
+        self._held.write(data)
 
     def seek(self, position: int) -> None:
         if self._file:

@@ -1,7 +1,6 @@
 """Decides what a sheet's numbers mean: which columns, which decimal mark, which units."""
 
-from array import array
-
+from vacuum.paged import Paged
 from vacuum.table_file import ADD_HEADER, TableFileError
 
 if False:  # types only
@@ -109,10 +108,10 @@ def _check(sheet: "Sheet", width: int, errors: "list[TableFileError]") -> None:
 
 def _reading(
     sheet: "Sheet", signal: "Column", pressure: "Column", has_signal_unit: bool
-) -> "Generator[None, None, tuple[Floats, Floats, array[int]]]":
+) -> "Generator[None, None, tuple[Floats, Floats, Paged]]":
     """The two columns' values, and the line of each row."""
-    signals, pressures = sheet.floats(), sheet.floats()
-    lines = array("H", range(sheet.rows))
+    signals, pressures = sheet.floats(Paged()), sheet.floats(Paged())
+    lines = Paged("H")
     # Where commas separate the cells, an unquoted number can only have a decimal point.
     in_file = signal.marks or pressure.marks or ("." if sheet.separator == "," else "")
     # One misread signal would turn a whole column of volts into millivolts.
@@ -121,7 +120,7 @@ def _reading(
         if slot == signal.slot:
             if doubt:
                 value = _settled(value, chr(doubt), signal.marks or in_file, signal_may_group, line)
-            lines[len(signals.words)] = line
+            lines.append(line)
             signals.append(value)
         elif slot == pressure.slot:
             if doubt:

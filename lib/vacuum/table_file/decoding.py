@@ -1,6 +1,7 @@
 """Makes ASCII of UTF-8, UTF-16 and Windows-1252."""
 
 import struct
+from array import array
 
 if False:  # types only
     from collections.abc import Sequence
@@ -35,8 +36,8 @@ class Decoder:
     def finish(self) -> bytes:
         return b"" if self._order else _ascii(self._pending)
 
-    def _codes(self, data: bytes) -> "list[int]":
-        codes = []
+    def _codes(self, data: bytes) -> "array[int]":
+        codes = array("H")
         at = 0
         while at < len(data):
             code, size = data[at], 1
@@ -51,7 +52,7 @@ class Decoder:
                     code, size = code & 0x3F >> more, 1 + more
                     for byte in tail:
                         code = code << 6 | byte & 0x3F
-            codes.append(code)
+            codes.append(min(code, 0xFFFF))
             at += size
         return codes
 

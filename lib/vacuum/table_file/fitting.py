@@ -48,20 +48,22 @@ def _best(table: "Table") -> "Generator[None, None, tuple[str, str]]":
     before = here = table.pressure(0)
     start, bottom = (signals[0], here) if table.zero is None else (table.zero, 0.0)
     width, height = signals[-1] - start, table.pressure(-1) - bottom
+    first = middle = signals[0], levels[0]  # the points of `before` and `here`
     straight = True  # from end to end
     # By how much each law misses the points, when it is drawn between their neighbours.
     log_miss = linear_miss = 0.0
     for at in range(len(levels) - 1):
         after = table.pressure(at + 1)
         share = (here - bottom) / height
-        if abs((signals[at] - start) / width - share) > 0.05 * min(share, 1 - share) + 0.002:
+        signal, its_level = signals[at + 1], levels[at + 1]
+        if abs((middle[0] - start) / width - share) > 0.05 * min(share, 1 - share) + 0.002:
             straight = False
         if at:
-            share = (signals[at] - signals[at - 1]) / (signals[at + 1] - signals[at - 1])
-            rise = levels[at + 1] - levels[at - 1]
-            log_miss += abs(share - (levels[at] - levels[at - 1]) / rise)
+            share = (middle[0] - first[0]) / (signal - first[0])
+            log_miss += abs(share - (middle[1] - first[1]) / (its_level - first[1]))
             linear_miss += abs(share - (here - before) / (after - before))
         before, here = here, after
+        first, middle = middle, (signal, its_level)
         if not at % _PER_STEP:
             yield
     if log_miss * _CLEARLY < linear_miss:

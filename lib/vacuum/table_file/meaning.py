@@ -16,8 +16,10 @@ def interpret(sheet: "Sheet", interpolation: str = "") -> "tuple[Table, list[str
     An `interpolation` of "log" or "linear" outweighs what the file states and what fits it.
     """
     from vacuum.steps import finish
+    from vacuum.table_file.points import in_arrays
 
-    return finish(interpreting(sheet, interpolation))
+    table, notes = finish(interpreting(sheet, interpolation))
+    return in_arrays(table), notes
 
 
 def interpreting(

@@ -10,7 +10,7 @@ def doubt(table: "Table", guesses: "list[str]", signal_unit: str) -> str:
     """Why one of the guesses ("order", "signal", "pressure") is probably wrong, or ""."""
     # The outermost signals as they were written, from the least to the greatest.
     per_unit = 1e3 if signal_unit == "mV" else 1e6
-    ends = list(table.signals[:2]) + list(table.signals[-2:])
+    ends = [table.signals[at % len(table.signals)] for at in (0, 1, -2, -1)]
     ends += [] if table.zero is None else [table.zero]
     written = sorted(signal / per_unit for signal in set(ends))
     least, greatest = written[0], written[-1]

@@ -1,12 +1,15 @@
 """Checks that two columns are one steady curve, and makes it a table."""
 
+from array import array
+
 from vacuum import level, units
 from vacuum.table import Table
 from vacuum.table_file import TableFileError
 
 if False:  # types only
-    from collections.abc import Generator, Sequence
+    from collections.abc import Generator
 
+    from vacuum.paged import Paged
     from vacuum.table_file.sheet import Floats
 
 _PER_STEP = 32  # rows between two yields
@@ -17,7 +20,7 @@ def build(
     signal_unit: str,
     pressures: "Floats",
     pressure_unit: str,
-    lines: "Sequence[int]",
+    lines: "Paged",
 ) -> Table:
     """A log table. The columns are used up: a small heap has no room for them and a table."""
     from vacuum.steps import finish
@@ -25,6 +28,11 @@ def build(
 
     table = finish(building(signals, signal_unit, pressures, pressure_unit, lines))
     finish(completing(table, "log", []))
+    return in_arrays(table)
+
+
+def in_arrays(table: Table) -> Table:
+    table.signals, table.levels = array("i", table.signals), array("i", table.levels)
     return table
 
 
@@ -33,7 +41,7 @@ def building(
     signal_unit: str,
     pressures: "Floats",
     pressure_unit: str,
-    lines: "Sequence[int]",
+    lines: "Paged",
 ) -> "Generator[None, None, Table]":
     """The points alone, in steps as `vacuum.steps` describes; `fitting.completing` follows."""
     volts_per = {"V": 1.0, "mV": 1e-3, "uV": 1e-6}[signal_unit]
@@ -43,7 +51,7 @@ def building(
     signal_way = yield from _direction(signals)
     pressure_way = yield from _direction(pressures)
     table = Table()
-    table.signals, table.levels = signals.words, pressures.words
+    table.signals, table.levels = signals.words, pressures.words  # type: ignore[assignment]
     count = 0
     previous = None
     for row, line in enumerate(lines):
@@ -73,10 +81,10 @@ def building(
             count += 1
         if not row % _PER_STEP:
             yield
-    for words in (table.signals, table.levels):
-        words[count:] = words[:0]
+    for words in (signals.words, pressures.words):
+        words.truncate(count)
         for row in range(count // 2 if pressure_way < 0 else 0):
-            words[row], words[-1 - row] = words[-1 - row], words[row]
+            words[row], words[count - 1 - row] = words[count - 1 - row], words[row]
         yield
     return table
 
@@ -94,7 +102,7 @@ def _direction(values: "Floats") -> "Generator[None, None, int]":
 
 
 def _out_of_order(
-    name: str, value: float, previous: float, unit: str, row: int, lines: "Sequence[int]"
+    name: str, value: float, previous: float, unit: str, row: int, lines: "Paged"
 ) -> TableFileError:
     return TableFileError(
         f"the {name} must only rise or only fall, but {value:g} {unit} "

@@ -1,6 +1,5 @@
 """What a file held, kept until it is known what it means: a header may be the last line."""
 
-from array import array
 from io import BytesIO
 from struct import pack, pack_into, unpack_from
 
@@ -10,6 +9,7 @@ if False:  # types only
     from collections.abc import Iterator, Sequence
     from typing import Protocol
 
+    from vacuum.paged import Paged
     from vacuum.table_file.cells import Number
     from vacuum.table_file.header import Header
 
@@ -28,19 +28,20 @@ _CELL_BYTES = 8
 
 
 class Floats:
-    """Single-precision floats in an array of integers, which the table then takes over."""
+    """Single-precision floats in the room of integers, which the table then takes over."""
 
-    def __init__(self, room: int) -> None:
-        # MicroPython keeps the room, so that growing leaves no holes in a small heap.
-        self.words = array("i", range(room))
-        self.words[:] = array("i")
+    def __init__(self, words: "Paged") -> None:
+        self.words = words
 
     def __getitem__(self, row: int) -> float:
-        return unpack_from("f", self.words, 4 * row)[0]  # type: ignore[no-any-return]
+        pages = self.words.pages
+        size = len(pages[0])
+        return unpack_from("f", pages[row // size], row % size * 4)[0]  # type: ignore[no-any-return]
 
     def append(self, value: float) -> None:
         self.words.append(0)
-        pack_into("f", self.words, 4 * len(self.words) - 4, value)
+        page = self.words.pages[-1]
+        pack_into("f", page, 4 * len(page) - 4, value)
 
 
 class Column:
@@ -112,6 +113,6 @@ class Sheet:
             for at in range(0, len(piece), _CELL_BYTES):
                 yield unpack_from(_CELL, piece, at)
 
-    def floats(self) -> Floats:
-        """Room for a column, and for the point that a linear table from zero gains."""
-        return Floats(self.rows + 1)
+    def floats(self, words: "Paged") -> Floats:
+        """So that a stage needs no copy of this module for itself."""
+        return Floats(words)

@@ -4,6 +4,7 @@ from micropython import const
 
 from app.measure.tables import write
 from vacuum import level
+from vacuum.paged import Paged
 from vacuum.table import Table
 
 if False:  # types only
@@ -17,13 +18,11 @@ _MAX_POINTS = const(512)
 async def read_tables(lines: "Lines", store: "Store", hold: "Hold") -> "dict[str, str]":
     """The settings that name their files."""
     changes = {"ch1.table": "", "ch2.table": ""}
-    table = None
     for number in (1, 2):
         is_linear = lines.section == b"[linear table %d]" % number
         if is_linear or lines.section == b"[table %d]" % number:
-            table = table or Table((), _MAX_POINTS + 1)  # one room for both
-            table.clear()
-            table.interpolation = "linear" if is_linear else "log"
+            table = Table((), 0, "linear" if is_linear else "log")
+            table.signals, table.levels = Paged(), Paged()  # type: ignore[assignment]
             heading = lines.section.decode()
             try:
                 await _read_points(lines, table)
@@ -31,8 +30,7 @@ async def read_tables(lines: "Lines", store: "Store", hold: "Hold") -> "dict[str
                 cause = f"{heading} has volts,mbar and then 2 to {_MAX_POINTS} steady points"
                 raise lines.refusal(cause)
             changes[f"ch{number}.table"] = write(store, hold, table)
-    if table:
-        table.release()
+            table.release()
     return changes
 
 
@@ -57,9 +55,10 @@ async def _read_points(lines: "Lines", table: Table) -> None:
             table.zero = signal
         elif 1e-15 < mbar < 2e6 and len(levels) <= _MAX_POINTS:
             signals.append(signal)
-            levels.append(level.from_mbar(mbar))
-            if len(levels) > 1 and levels[-1] <= levels[-2]:
+            its_level = level.from_mbar(mbar)
+            if levels and its_level <= levels[-1]:
                 raise ValueError
+            levels.append(its_level)
         else:
             raise ValueError
         previous = signal
