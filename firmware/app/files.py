@@ -2,6 +2,9 @@
 
 import os
 
+if False:  # types only
+    from app.system import Hold
+
 DATA = "/data"
 
 
@@ -26,10 +29,28 @@ def read(path: str, limit: int = 8192) -> "bytes | None":
 
 
 def write(path: str, content: "bytes | bytearray") -> None:
-    """Replace the file in one step. On the device, call it under `controller.hold`."""
+    """Replace the file in one step. On the device, call it under `system.hold`."""
     with open(path + ".tmp", "wb") as file:
         file.write(content)
     os.rename(path + ".tmp", path)
+
+
+def write_in_place(path: str, content: "list[bytes]", hold: "Hold | None") -> None:
+    """littlefs keeps the old file until the close, and for good after a failed write.
+
+    Any other exception would close it half written, so nothing here allocates.
+    """
+    left = iter(content)
+    with open(path, "wb") as file:
+        try:
+            for piece in left:
+                file.write(piece)
+        except KeyboardInterrupt:  # from the console
+            for piece in left:
+                file.write(piece)
+            raise
+        if hold:
+            hold.let_measuring_run()  # The close may erase a block too.
 
 
 def remove(path: str) -> None:

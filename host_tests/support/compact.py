@@ -1,6 +1,6 @@
 """Lets a script on MicroPython use the store from its source, whose schema needs CPython."""
 
-from app.settings import key_lists, kinds, public_keys
+from app.settings import defaults, key_lists, kinds, public_keys
 
 
 def _stand_in(module):
@@ -9,4 +9,4 @@ def _stand_in(module):
 
 
 # What the build would give the device.
-COMPACT_SCHEMA = "import sys\n" + "".join(map(_stand_in, (key_lists, kinds, public_keys)))
+COMPACT_SCHEMA = "import sys\n" + "".join(map(_stand_in, (defaults, key_lists, kinds, public_keys)))

@@ -48,7 +48,7 @@ def level_at(signals: ptr32, levels: ptr32, last: int, signal: int) -> int:
         way = -1
     while last - low > 1:
         middle = (low + last) >> 1
-        value = signals[middle] + 0x20000000 & 0x3FFFFFFF
+        value = int(signals[middle]) + 0x20000000 & 0x3FFFFFFF
         if (signal - value) * way >= 0:
             low = middle
             start = value
@@ -57,8 +57,8 @@ def level_at(signals: ptr32, levels: ptr32, last: int, signal: int) -> int:
             end = value
     part = (signal - start) * way
     whole = (end - start) * way
-    start = levels[low] + 0x20000000 & 0x3FFFFFFF
-    end = levels[last] + 0x20000000 & 0x3FFFFFFF
+    start = int(levels[low]) + 0x20000000 & 0x3FFFFFFF
+    end = int(levels[last]) + 0x20000000 & 0x3FFFFFFF
     if part <= 0:
         return start - 0x20000000
     if part >= whole:

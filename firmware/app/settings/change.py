@@ -16,6 +16,13 @@ if False:  # types only
 _VALUES_IN_A_STEP = 8
 
 
+class _Proposal(dict):  # type: ignore[type-arg]
+    """The settings after a change. As in the store, what is null need not be there."""
+
+    def __getitem__(self, key: str) -> "Any":
+        return self.get(key)
+
+
 class Change:
     """Each step imports its own code, so that the heap holds one at a time."""
 
@@ -49,7 +56,7 @@ class Change:
             finish(self._check_values())
         finish(self._build_gauges())  # Nothing is left to do, unless another change came between.
         store = self._store
-        proposed = store.values
+        proposed = _Proposal(store.held)
         proposed.update(self._checked)
         self._add_consequences(proposed)
         self._check_conflicts(proposed)

@@ -1,8 +1,10 @@
-"""How a setting is declared. This runs in the build; the device gets `key_lists` and `kinds`."""
+"""How a setting is declared. This runs in the build; the device gets compact forms."""
 
 if False:  # types only
     from collections.abc import Iterable
     from typing import Any
+
+_PIECE_BYTES = 400
 
 
 class Kind:
@@ -124,3 +126,14 @@ def group(title: str, *settings: Setting) -> "list[Setting]":
 
 def for_each(numbers: "Iterable[int]", settings: "list[Setting]") -> "list[Setting]":
     return [setting.numbered(number) for number in numbers for setting in settings]
+
+
+def in_pieces(texts: "Iterable[str]", between: str) -> "tuple[str, ...]":
+    """The texts joined into short strings, since a small heap has no hole for a long one."""
+    pieces: list[str] = []
+    for each in texts:
+        if pieces and len(pieces[-1]) + len(each) < _PIECE_BYTES:
+            pieces[-1] += between + each
+        else:
+            pieces.append(each)
+    return tuple(pieces)

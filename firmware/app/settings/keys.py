@@ -11,9 +11,11 @@ CHANNELS = ("ch1.", "ch2.")
 
 def preset(board_name: "str | None") -> "dict[str, Any]":
     """The defaults that are not null."""
-    from app.settings.key_lists import DEFAULTS, UNIQUE
+    from app.settings.defaults import PRESET, UNIQUE
 
-    values: dict[str, Any] = json.loads(DEFAULTS)
+    values: dict[str, Any] = {}
+    for members in PRESET:
+        values.update(json.loads("{" + members + "}"))
     for key in UNIQUE.split():
         values[key] = board_name
     return values
@@ -21,7 +23,7 @@ def preset(board_name: "str | None") -> "dict[str, Any]":
 
 def completed(values: "dict[str, Any]") -> "dict[str, Any]":
     """A copy with None for each key that is missing."""
-    from app.settings.key_lists import UNSET
+    from app.settings.defaults import UNSET
 
     whole = dict.fromkeys(UNSET.split())
     whole.update(values)
@@ -36,7 +38,7 @@ def public(values: "dict[str, Any]") -> "dict[str, Any]":
     """All settings that are neither secret nor internal."""
     from app.settings.public_keys import PUBLIC
 
-    return {key: values.get(key) for key in PUBLIC.split()}
+    return {key: values.get(key) for keys in PUBLIC for key in keys.split()}
 
 
 def restart_keys() -> "list[str]":
@@ -50,4 +52,4 @@ def any_wiring(keys: "Iterable[str]") -> bool:
     """Whether one of these says what is connected where."""
     from app.settings.key_lists import WIRED
 
-    return any(f" {key} " in f" {WIRED} " for key in keys)
+    return any(f" {key} " in WIRED for key in keys)

@@ -2,20 +2,21 @@
 
 import json
 
+from app.settings.declaration import in_pieces
 from app.settings.schema import SETTINGS
 
 
-def _packed() -> str:
-    """One line for each kind of setting: its keys between spaces, a tab, and JSON."""
+def _lines() -> "list[str]":
+    """One for each kind of setting: its keys between spaces, a tab, and JSON."""
     keys: dict[str, str] = {}
     for each in SETTINGS:
         empty = each.optional and ("empty" if each.default == "" else "null")
         fields = each.kind.name, each.kind.accepted, empty, each.internal
         rule = json.dumps(fields, separators=(",", ":"))
         keys[rule] = keys.get(rule, " ") + each.key + " "
-    return "".join(f"{keys[rule]}\t{rule}\n" for rule in keys)
+    return [f"{keys[rule]}\t{rule}\n" for rule in keys]
 
 
-PACKED = _packed()
+PACKED = in_pieces(_lines(), "")
 
 __precomputed__ = ("PACKED",)

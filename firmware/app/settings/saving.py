@@ -5,6 +5,7 @@ that this release does not understand are carried along byte for byte.
 """
 
 import json
+import os
 from binascii import crc32
 
 from app import files
@@ -13,7 +14,7 @@ from app.event_codes import SAVE_FAILED
 from app.settings.gauge import is_limit
 
 if False:  # types only
-    from collections.abc import Callable, Sequence
+    from collections.abc import Callable, Iterator, Sequence
     from typing import Any
 
     from app.settings.gauge import Gauges
@@ -21,8 +22,7 @@ if False:  # types only
 
 MAGIC = "vacgauge-settings"
 FORMAT = 1
-_HEAD_BYTES = 29
-_USUAL_LINE_BYTES = 24
+_PIECE_BYTES = 160
 
 
 def save(
@@ -62,34 +62,40 @@ def line(key: str, value: "Any") -> str:
     return key + "=" + json.dumps(value)
 
 
-def _content(store: "Store", changes: "Values") -> bytearray:
-    # The room is taken first, since growing would need it twice over. Cutting keeps it.
-    content = bytearray(_USUAL_LINE_BYTES * len(store.held))
-    content[_HEAD_BYTES:] = b""
+def _lines(store: "Store", changes: "Values") -> "Iterator[str]":
     for key, value in store.held.items():
         if key in changes:
-            content += (line(key, changes[key]) + "\n").encode()
-        elif key not in store.kept:
-            content += (line(key, value) + "\n").encode()
+            yield line(key, changes[key])
+        else:
+            yield store.kept.get(key) or line(key, value)
     for key, text in store.kept.items():
-        if key not in changes:
-            content += (text + "\n").encode()
-    checksum = crc32(memoryview(content)[_HEAD_BYTES:])
-    content[:_HEAD_BYTES] = f"{MAGIC} {FORMAT} {checksum:08x}\n".encode()
-    return content
+        if key not in store.held:
+            yield text
 
 
-def _write(store: "Store", content: bytearray) -> None:
-    """littlefs keeps the old file until the close, and for good after a failed write."""
+def _content(store: "Store", changes: "Values") -> "list[bytes]":
+    """In pieces of whole lines, since a small heap may have no hole for all of it."""
+    pieces = [b"", b""]
+    for text in _lines(store, changes):
+        if len(pieces[-1]) > _PIECE_BYTES:
+            pieces.append(b"")
+        pieces[-1] += (text + "\n").encode()
+    checksum = 0
+    for piece in pieces:
+        checksum = crc32(piece, checksum)
+    pieces[0] = f"{MAGIC} {FORMAT} {checksum:08x}\n".encode()
+    return pieces
+
+
+def _write(store: "Store", content: "list[bytes]") -> None:
     path = store.folder + "/settings"
     try:
-        # A file that is being created exists at once, and empty it would count as damaged.
-        if not store.revision and not files.exists(path):
-            return files.write(path, content)
-        with open(path, "wb") as file:
-            file.write(content)
-            if store.hold:
-                store.hold.let_measuring_run()  # The close may erase a block too.
+        if store.revision or files.exists(path):
+            files.write_in_place(path, content, store.hold)
+        else:
+            # A file that is being created exists at once, and empty it would count as damaged.
+            files.write_in_place(path + ".tmp", content, store.hold)
+            os.rename(path + ".tmp", path)
     except OSError as error:
         if store.events:
             store.events.set(SAVE_FAILED, True)
@@ -108,7 +114,7 @@ def _commit(
         store.kept.pop(key, None)
 
 
-def _tell(store: "Store", changed: "list[str]", content: bytearray) -> None:
+def _tell(store: "Store", changed: "list[str]", content: "list[bytes]") -> None:
     """The change is in effect, so a lack of memory must no longer look like a refusal."""
     try:
         if store.events:
@@ -116,7 +122,7 @@ def _tell(store: "Store", changed: "list[str]", content: bytearray) -> None:
         if not all(is_limit(key) for key in changed):
             from app.settings.second_copy import keep_second_copy
 
-            keep_second_copy(store, content, any(key.endswith(".table") for key in changed))
+            keep_second_copy(store, content, changed)
     except MemoryError:
         pass
     for watcher in store.watchers:

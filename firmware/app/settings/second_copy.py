@@ -8,23 +8,22 @@ if False:  # types only
     from app.settings.store import Store
 
 
-def keep_second_copy(store: "Store", content: bytearray, tidy: bool) -> None:
-    """With `tidy`, also delete the tables that the settings no longer name."""
+def keep_second_copy(store: "Store", content: "list[bytes]", changed: "list[str]") -> None:
+    """It also deletes the tables that the change has left without a use."""
     if store.hold:
         with store.hold:
             store.hold.let_measuring_run()
-            _write(store.folder, content, tidy)
+            _keep(store, content, changed)
     else:
-        _write(store.folder, content, tidy)
+        _keep(store, content, changed)
 
 
-def _write(folder: str, content: bytearray, tidy: bool) -> None:
-    path = folder + "/settings.previous"
+def _keep(store: "Store", content: "list[bytes]", changed: "list[str]") -> None:
+    path = store.folder + "/settings.previous"
     try:
-        with open(path, "wb") as file:
-            file.write(content)
-        for name in os.listdir(folder) if tidy else ():
-            if name.startswith("table-") and name.encode() not in content:
-                files.remove(folder + "/" + name)
+        files.write_in_place(path, content, store.hold)
+        for name in os.listdir(store.folder) if any(".table" in key for key in changed) else ():
+            if name.startswith("table-") and not any(name.encode() in each for each in content):
+                files.remove(store.folder + "/" + name)
     except OSError:
         files.remove(path)  # Or it would keep old secrets.

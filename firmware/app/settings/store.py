@@ -67,7 +67,7 @@ class Store:
         """Every setting that is neither secret nor internal."""
         from app.settings.public_keys import PUBLIC
 
-        return {key: self.held.get(key) for key in PUBLIC.split()}
+        return {key: self.held.get(key) for keys in PUBLIC for key in keys.split()}
 
     def limit_range(self, key: str) -> "tuple[float, float] | None":
         """The lowest and highest pressure that a limit can be, in mbar."""

@@ -54,10 +54,12 @@ def accepts(key: str) -> str:
 
 def _rule(key: str) -> "Any":
     """Kind, what the kind accepts, "null" or "empty" if that will do, and if it is internal."""
-    at = PACKED.find(f" {key} ") if key.split() == [key] else -1
-    if at < 0:
-        return None
-    return json.loads(PACKED[PACKED.find("\t", at) : PACKED.find("\n", at)])
+    if key.split() == [key]:
+        key = f" {key} "
+        for lines in PACKED:
+            if (at := lines.find(key)) >= 0:
+                return json.loads(lines[lines.find("\t", at) : lines.find("\n", at)])
+    return None
 
 
 def _number(kind: str, accepted: "Any", value: float) -> "float | None":
