@@ -91,7 +91,7 @@ _S3_GROWTH_BYTES = 96_000
 _COLLECT_EVERY_BYTES = 4096
 _ROOMY_COLLECT_EVERY_BYTES = 65_536
 # What the classic chip can hold beyond the defaults, and still do every job under load.
-_ROOM_FOR_FEATURES_BYTES = 13_600
+_ROOM_FOR_FEATURES_BYTES = 15_600
 
 roomy = False
 # Large jobs and long replies take it, since two at once would not fit.
@@ -181,14 +181,14 @@ def _features(values: "Values") -> "tuple[tuple[int, str, list[str]], ...]":
     """The bytes that each keeps in the heap, its name, and the settings by which it is on."""
     pins = [key for key in values if key.startswith("pins.")]
     return (
-        (9300, "the extended Modbus map", _unless(values, "classic", "modbus.map")),
-        (6300, "the display", _unless(values, "none", "display")),
-        (3000, "the TPG protocol", _unless(values, False, "tpg.tcp")),
-        (2500, "the pins on an expander", [key for key in pins if "pcf" in str(values[key])]),
-        (1700, "Modbus TCP", _unless(values, False, "modbus.tcp")),
+        (10_200, "the extended Modbus map", _unless(values, "classic", "modbus.map")),
+        (6100, "the display", _unless(values, "none", "display")),
+        (6600, "the TPG protocol", _unless(values, False, "tpg.tcp")),
+        (2800, "the pins on an expander", [key for key in pins if "pcf" in str(values[key])]),
+        (2300, "Modbus TCP", _unless(values, False, "modbus.tcp")),
         (1500, "the analog output", _unless(values, "none", "analog.converter")),
-        (1300, "gauge enable", _unless(values, "always", "ch1.enable", "ch2.enable")),
-        (1200, "the combined pressure", _unless(values, None, "combined.crossover")),
+        (1700, "gauge enable", _unless(values, "always", "ch1.enable", "ch2.enable")),
+        (1400, "the combined pressure", _unless(values, None, "combined.crossover")),
     )
 
 
