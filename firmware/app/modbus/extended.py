@@ -9,6 +9,7 @@ from app.modbus import layout
 from app.modbus.limits import exception_for, limit
 from app.modbus.process_block import NAN, ProcessBlock
 from app.modbus.registers import CHOICES, DETAILS, KINDS, ROLES, SOURCES, STARTS
+from app.modbus.sources import UNSET
 from modbus_rtu.functions import ILLEGAL_ADDRESS
 from vacuum.units import mbar_per
 
@@ -17,8 +18,6 @@ if False:  # types only
 
     from app.modbus.sources import Sources
     from modbus_rtu.functions import Frame
-
-UNSET = b"\x7f\xc0\0\0"  # what an unset value reads as, and what unsets it
 
 
 def _row_at(address: int) -> int:

@@ -15,6 +15,8 @@ if False:  # types only
     from app.switching.contacts import Contacts
     from app.system import System
 
+UNSET = b"\x7f\xc0\0\0"  # what an unset value reads as, and what unsets it
+
 
 class Sources:
     line_confirmed: "Callable[[], bool]"  # the port's

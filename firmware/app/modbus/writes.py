@@ -10,9 +10,9 @@ from app import memory
 from app.errors import Refusal
 from app.event_codes import LINE_REVERTED
 from app.modbus import layout
-from app.modbus.extended import UNSET
 from app.modbus.limits import number
 from app.modbus.registers import CHOICES, DETAILS, KINDS, ROLES, SOURCES
+from app.modbus.sources import UNSET
 from modbus_rtu.functions import DEVICE_BUSY
 
 if False:  # types only
