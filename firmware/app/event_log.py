@@ -17,7 +17,8 @@ if False:  # types only
 
 _MAGIC = const(b"vacgauge-events")
 _FORMAT = const(1)
-_MAX_BYTES = const(16384)
+_PIECE_BYTES = const(384)
+_MAX_PIECES = const(32)
 _MAX_ENTRIES = const(40)
 _MAX_SWITCHINGS = const(10)  # among them
 _MAX_DETAIL = const(64)
@@ -42,13 +43,12 @@ def entries(events: "Events", waiting: "list[list[Any]]") -> "Iterator[list[Any]
 
 def save(events: "Events", waiting: "list[list[Any]]") -> None:
     totals = f" {_FORMAT} {events.operating_s} {' '.join(map(str, events.counts))}\n"
-    content = bytearray(_MAGIC + totals.encode())
+    lines = [_MAGIC + totals.encode()]
     for seconds, code, repeats, detail, time in entries(events, waiting):
-        if time:
-            content += f"at {time}\n".encode()
-        content += f"{seconds} {code} {repeats} {detail}\n".encode()
+        dated = f"at {time}\n" if time else ""
+        lines.append(f"{dated}{seconds} {code} {repeats} {detail}\n".encode())
     with events.system.hold:
-        files.write(events.path, content)
+        files.write_in_place(events.path, lines, events.system.hold)
 
 
 def _merged(
@@ -89,22 +89,29 @@ def _timed(events: "Events", merged: "Iterator[list[Any]]") -> "Iterator[list[An
             return
 
 
-def _read(events: "Events") -> bytes:
-    with events.system.hold:
-        content = files.read(events.path, _MAX_BYTES) or b""
-    return content if content.startswith(_MAGIC) else b""
+def _read(events: "Events") -> "list[bytes]":
+    """In pieces: a heap that has been in use may have no room for the whole in one."""
+    pieces: list[bytes] = []
+    try:
+        with events.system.hold, open(events.path, "rb") as file:
+            while len(pieces) < _MAX_PIECES and (piece := file.read(_PIECE_BYTES)):
+                pieces.append(piece)
+    except OSError:
+        pass
+    return pieces if pieces and pieces[0].startswith(_MAGIC) else []
 
 
-def _lines(content: bytes) -> "Iterator[bytes]":
-    start = 0
-    while (end := content.find(b"\n", start)) >= 0:
-        yield content[start:end]
-        start = end + 1
+def _lines(pieces: "list[bytes]") -> "Iterator[bytes]":
+    begun = b""
+    while pieces:
+        lines = (begun + pieces.pop(0)).split(b"\n")
+        begun = lines.pop()
+        yield from lines
 
 
-def _saved(content: bytes) -> "Iterator[list[Any]]":
+def _saved(pieces: "list[bytes]") -> "Iterator[list[Any]]":
     time = None
-    for line in _lines(content):
+    for line in _lines(pieces):
         try:
             if line.startswith(b"at "):
                 time = int(line[3:])

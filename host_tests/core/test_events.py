@@ -5,18 +5,18 @@ import textwrap
 from host_tests.support import micropython
 
 PRELUDE = """
-import json, os, sys
+import json, sys
 from app import files
 from app.event_codes import *
 from app.events import Events
 from app.system import System
 
 writes = 0
-def counted(path, content, write=files.write):
+def counted(*arguments, write=files.write_in_place):
     global writes
     writes += 1
-    write(path, content)
-files.write = counted
+    write(*arguments)
+files.write_in_place = counted
 
 def start():
     global log, system
@@ -174,11 +174,11 @@ def test_the_clock_dates_the_entries_of_its_own_run_and_1_0_0_can_read_them(tmp_
 
 def test_what_could_not_be_written_is_kept_for_the_next_write(tmp_path):
     script = """
-        os.mkdir(log.path + ".tmp")
+        path, log.path = log.path, sys.argv[1]  # a folder
         log.set(HEAD1_FAULT, True)
         let_pass(599)
         tries = writes - 1
-        os.rmdir(log.path + ".tmp")
+        log.path = path
         let_pass(2)
         start()
         show(tries, codes())

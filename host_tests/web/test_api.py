@@ -4,7 +4,9 @@ import json
 
 import pytest
 
+from host_tests.support.board import shipped_bundle
 from host_tests.web.support import TABLE, client, refusal
+from vacgauge import bundle
 
 BOARD_SETTINGS = {"ch1.filter_ms": 0, "ch2.filter_ms": 0, "wifi.password": "a secret key"}
 
@@ -34,7 +36,10 @@ def test_status_gives_pressure_in_the_chosen_unit_and_null_on_a_fault(board, htt
     board.wait_until(lambda: channel(http, 2)["status"] == "fault")
     status = http.get("/api/status", auth=None).json()
     first, second = status["channels"]
-    assert (status["version"], status["unit"]) == ("1.0.0", "Pa")
+    assert (status["version"], status["unit"]) == (
+        bundle.describe(shipped_bundle())["version"],
+        "Pa",
+    )
     assert (first["status"], first["relay"]) == ("ok", False)
     assert first["volts"] == pytest.approx(3.5, abs=0.005)
     assert second["pressure"] is None

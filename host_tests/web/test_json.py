@@ -9,13 +9,26 @@ import pytest
 from host_tests.support.micropython import run
 
 PARSE = """
-    import binascii, json, sys
+    import asyncio, binascii, json, random, sys
     from app.errors import Refusal
-    from app.web.body import parse_json
+    from app.web.body import read_json
+
+    class Request:  # whose body arrives in pieces that are cut anywhere
+        def __init__(self, body):
+            self.stream, self.body = self, body
+            self.content_length = self.unread = len(body)
+
+        async def readinto(self, buffer):
+            count = min(random.randint(1, 40), self.unread)
+            buffer[:count], self.body = self.body[:count], self.body[count:]
+            self.unread -= count
+            return count
+
+    random.seed(1)
 
     def outcome(line):
         try:
-            return parse_json(bytearray(binascii.unhexlify(line)))
+            return asyncio.run(read_json(Request(binascii.unhexlify(line))))
         except Refusal as refusal:
             return str(refusal)
 

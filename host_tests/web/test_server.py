@@ -151,16 +151,16 @@ def test_nothing_but_a_page_may_be_stored(http, path):
 def test_a_request_that_cannot_have_its_turn_is_told_so_and_the_status_needs_none(board, http):
     upload = connect(board, head("PUT", "/api/channels/2/table", 30_000) + b"#")
     board.wait_until(lambda: http.put("/api/backup").status_code == 409)
-    waiting = [connect(board, b"GET /api/config HTTP/1.0\r\n\r\n") for _ in range(2)]
+    waiting = connect(board, b"GET /api/config HTTP/1.0\r\n\r\n")
 
     def answered():
         upload.sendall(b"#")
         assert http.get("/api/status").status_code == 200
         board.control("skip 1")
-        return len(select.select(waiting, [], [], 0)[0]) == len(waiting)
+        return select.select([waiting], [], [], 0)[0]
 
     board.wait_until(answered, 60)
-    assert [read_reply(sock) for sock in waiting] == [(503, {"error": ANY})] * 2
+    assert read_reply(waiting) == (503, {"error": ANY})
     upload.close()
     assert http.get("/api/config").status_code == 200
 

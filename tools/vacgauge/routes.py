@@ -19,6 +19,7 @@ _TABLE = "app/web/route_table.py"
 _METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
 _ACCESS = ("open", "change", "upload")
 _FROM_REQUEST = ("request", "fields", "index")
+_ROWS_PER_TEXT = 10  # The device may have no room for all of them in one piece.
 _PATH = re.compile(r"/metrics|/api(/[a-z0-9-]+)+|/api/channels/N(/[a-z0-9-]+)*")
 
 
@@ -150,11 +151,14 @@ def _without_declarations(source: bytes) -> bytes:
 
 
 def _table(routes: list[Route]) -> str:
-    rows = "".join(
+    rows = [
         f"\n{route.method} {route.path} {number} {route.access} {int('fields' in route.parameters)}"
         for number, route in enumerate(routes)
+    ]
+    texts = tuple(
+        "".join(rows[at : at + _ROWS_PER_TEXT]) + "\n" for at in range(0, len(rows), _ROWS_PER_TEXT)
     )
-    lines = ["ROWS = " + repr(rows + "\n"), "def start(number, parts, request, fields, index):"]
+    lines = [f"ROWS = {texts!r}", "def start(number, parts, request, fields, index):"]
     for number, route in enumerate(routes):
         arguments = (
             name if name in _FROM_REQUEST else f"parts.{name}" for name in route.parameters

@@ -7,7 +7,7 @@ from app.errors import Refusal
 if False:  # types only
     from typing import Any
 
-_BUFFER_BYTES = const(1024)
+_BUFFER_BYTES = const(512)  # a record of a tar file
 
 
 class Upload:

@@ -13,38 +13,34 @@ from app.errors import Refusal
 from app.web.utf8 import utf8
 
 if False:  # types only
-    from collections.abc import Iterator
     from typing import Any
 
 _MAX_BYTES = const(4096)
 _MAX_FIELDS = const(150)
 _MAX_WORD = const(32)
 _MAX_TEXT = const(256)
-_STEP_BYTES = const(256)  # parsed between two awaits
+_PIECE_BYTES = const(256)
 
 
 async def read_json(request: "Any", limit: int = _MAX_BYTES) -> "dict[str, Any]":
     if request.content_length > limit:
         raise Refusal(f"the JSON body is larger than {limit} bytes", 413)
-    data = bytearray(request.content_length)
-    filled = 0
-    while filled < len(data):
-        count = await request.stream.readinto(memoryview(data)[filled:])
+    parser = _Parser()
+    buffer = bytearray(_PIECE_BYTES)
+    while request.stream.unread:
+        count = await request.stream.readinto(buffer)
         if not count:
             raise Refusal("the body was cut short")
-        filled += count
-    fields: dict[str, Any] = {}
-    for _ in _Parser(data).steps(fields):
+        parser.feed(buffer[:count])
         await asyncio.sleep_ms(0)
-    return fields
+    return parser.finish()
 
 
 def parse_json(data: "bytes | bytearray") -> "dict[str, Any]":
     """All at once, for a short text."""
-    fields: dict[str, Any] = {}
-    for _ in _Parser(data).steps(fields):
-        pass
-    return fields
+    parser = _Parser()
+    parser.feed(data)
+    return parser.finish()
 
 
 def _encoded(code: int) -> bytes:
@@ -55,28 +51,49 @@ def _encoded(code: int) -> bytes:
 
 
 class _Parser:
-    """Its private methods raise ValueError or IndexError with `_at` near the fault."""
+    """Its private methods raise ValueError at a fault, and IndexError where the data ends."""
 
-    def __init__(self, data: "bytes | bytearray") -> None:
-        self._data = data
-        self._at = 0
+    def __init__(self) -> None:
+        self._fields: dict[str, Any] = {}
+        self._data = b""  # from the first field that has not arrived whole
+        self._at = self._passed = 0
+        self._opened = self._closed = False
 
-    def steps(self, fields: "dict[str, Any]") -> "Iterator[None]":
-        """Fill `fields`, and yield now and then."""
-        paused_at = 0
+    def feed(self, piece: "bytes | bytearray") -> None:
+        self._data += piece
+        self._at = done = 0
         try:
+            while True:
+                self._step()
+                done = self._at
+        except IndexError:
+            self._data, self._passed = self._data[done:], self._passed + done
+        except ValueError:
+            raise self._refusal(self._at)
+
+    def finish(self) -> "dict[str, Any]":
+        if not self._closed:
+            raise self._refusal(len(self._data))
+        return self._fields
+
+    def _refusal(self, at: int) -> Refusal:
+        return Refusal(
+            f"the body must be one JSON object; it goes wrong at byte {self._passed + at}"
+        )
+
+    def _step(self) -> None:
+        """Take a brace or a field. If the data ends within it, nothing has been taken."""
+        if not self._opened:
             self._need("{")
-            while not self._take("}"):
-                if fields:
-                    self._need(",")
-                self._field(fields)
-                if self._at - paused_at > _STEP_BYTES:
-                    paused_at = self._at
-                    yield
-            if bytes(self._data[self._at :]).strip():
-                raise ValueError
-        except (ValueError, IndexError):
-            raise Refusal(f"the body must be one JSON object; it goes wrong at byte {self._at}")
+            self._opened = True
+        elif self._take("}") and not self._closed:
+            self._closed = True
+        elif self._closed:
+            raise ValueError
+        else:
+            if self._fields:
+                self._need(",")
+            self._field(self._fields)
 
     def _field(self, fields: "dict[str, Any]") -> None:
         self._need('"')
@@ -103,6 +120,8 @@ class _Parser:
 
     def _next(self, count: int = 1) -> str:
         self._at += count
+        if self._at > len(self._data):
+            raise IndexError
         return str(self._data[self._at - count : self._at], "utf-8")
 
     def _word(self, key: str) -> "bool | float | None":

@@ -15,7 +15,7 @@ SWEEP_MS = const(100)
 # Waits are counted in sweeps, not by the clock, so that a stall of ours is never held against
 # the client: between two sweeps, every socket that has data gets its turn.
 _REQUEST_GRACE = const(5)  # to send the request, while others queue
-_REPLY_GRACE = const(30)  # to take a segment of the reply, while others queue
+_REPLY_GRACE = const(30)  # to take a piece of the reply, while others queue
 _PATIENCE = const(50)  # for either, otherwise
 _UPLOAD_SILENCE = const(100)
 _LINGER_SILENCE = const(10)
@@ -26,9 +26,10 @@ HEAD_BYTES = const(2048)
 HEAD_FIELDS = const(80)  # lines and cookies
 # The headers that are ever read, as they are passed on. Each other would become several objects.
 _WANTED = b" Host: Origin: Authorization: Cookie: Content-Length: Transfer-Encoding: If-None-Match:"
-_PIECE_BYTES = const(512)
-_SEGMENT_BYTES = const(1024)
-_SEGMENT_PAUSE_MS = const(20)
+# Nothing larger is allocated in one piece: a heap that has been in use may have no such hole.
+PIECE_BYTES = const(512)
+_BURST_BYTES = const(1024)
+_BURST_PAUSE_MS = const(20)
 _UNKNOWN_LENGTH = const(1 << 22)
 
 
@@ -44,7 +45,7 @@ class Connection:
     uploading = False  # a signed-in upload may take as long as it keeps moving
     _has_turn = _gone = _long = False
     _input = b""
-    _at = _head_bytes = _head_fields = _waited = _silent = 0
+    _at = _head_bytes = _head_fields = _waited = _silent = _burst_bytes = 0
     _grace = _REQUEST_GRACE
     _silence_limit = _UPLOAD_SILENCE
     _waiting: "Any" = None  # the task, while it waits for the peer or for its turn
@@ -84,7 +85,7 @@ class Connection:
         self.unread, self._input = length, self._input[self._at :]
 
     async def await_small_body(self) -> None:
-        while len(self._input) < self.unread <= _PIECE_BYTES and await self._receive():
+        while len(self._input) < self.unread <= PIECE_BYTES and await self._receive():
             pass
 
     async def take_turn(self) -> None:
@@ -102,7 +103,7 @@ class Connection:
             memory.turn.release()
 
     async def _receive(self) -> "bytes | None":
-        piece: bytes = await self._wait(self._stream.read(_PIECE_BYTES))
+        piece: bytes = await self._wait(self._stream.read(PIECE_BYTES))
         self._input += piece or b""
         return piece
 
@@ -152,12 +153,14 @@ class Connection:
 
     async def awrite(self, data: "bytes | memoryview") -> None:
         # microdot writes each header by itself; as separate segments they would wait for ACKs.
-        self._output += data
-        if len(self._output) >= _SEGMENT_BYTES:
-            self._long = True
+        if self._output and len(self._output) + len(data) > PIECE_BYTES:
+            self._burst_bytes += len(self._output)
             await self._flush()
-            # lwIP would take six segments at once, and then lack the RAM to receive their ACKs.
-            await asyncio.sleep_ms(_SEGMENT_PAUSE_MS)
+            if self._burst_bytes >= _BURST_BYTES:
+                self._burst_bytes, self._long = 0, True
+                # lwIP would take six segments at once, and then lack the RAM to receive their ACKs.
+                await asyncio.sleep_ms(_BURST_PAUSE_MS)
+        self._output += data
 
     async def _flush(self) -> None:
         self._grace, self._waited, self.uploading = _REPLY_GRACE, 0, False
@@ -177,6 +180,6 @@ class Connection:
             # A refused body is discarded: unread, it would reset the socket and lose the reply.
             self.give_turn()
             self._silence_limit = _LINGER_SILENCE
-        waste = bytearray(min(self.unread, _SEGMENT_BYTES))
+        waste = bytearray(min(self.unread, PIECE_BYTES))
         while await self.readinto(waste):
             pass

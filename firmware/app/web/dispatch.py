@@ -23,10 +23,12 @@ def find(request: "Any") -> "tuple[int, str, bool, int | None]":
         if number not in ("1", "2"):
             raise Refusal("the channels are 1 and 2", 404)
         path, index = _CHANNELS + "N" + slash + rest, int(number) - 1
-    rows = route_table.ROWS
-    start = rows.find(f"\n{'GET' if request.method == 'HEAD' else request.method} {path} ") + 1
-    if not start:
-        if path.startswith("/") and f" {path} " in rows:
+    wanted = f"\n{'GET' if request.method == 'HEAD' else request.method} {path} "
+    for rows in route_table.ROWS:
+        if start := rows.find(wanted) + 1:
+            break
+    else:
+        if path.startswith("/") and any(f" {path} " in rows for rows in route_table.ROWS):
             raise Refusal("this address takes another method", 405)
         raise Refusal("there is nothing at this address for that method", 404)
     _, _, number, access, takes_fields = rows[start : rows.find("\n", start)].split()

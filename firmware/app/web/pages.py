@@ -1,9 +1,9 @@
 """The pages' files, which lie gzipped in the slot."""
 
 from microdot import Response
-from micropython import const
 
 from app.errors import Refusal
+from app.web.connection import PIECE_BYTES
 
 if False:  # types only
     from typing import Any
@@ -20,7 +20,6 @@ _TYPES = {
     "json": "application/json",
     "svg": "image/svg+xml",
 }
-_PIECE_BYTES = const(1024)
 
 
 def page(request: "Request", system: "System") -> Response:
@@ -46,6 +45,6 @@ def page(request: "Request", system: "System") -> Response:
 
 
 def _pieces(file: "Member") -> "Any":
-    buffer = memoryview(bytearray(_PIECE_BYTES))
+    buffer = memoryview(bytearray(PIECE_BYTES))
     while count := file.readinto(buffer):
         yield buffer[:count]

@@ -17,14 +17,14 @@ def streamed(pieces: "Any", kind: str = "application/json", name: str = "") -> R
     return Response(pieces, 200, headers)
 
 
-def json_list(entries: "Iterable[Any]") -> Response:
+def json_list(entries: "Iterable[Any]", opening: str = "[", closing: str = "]") -> Response:
     def pieces() -> "Iterator[str]":
-        piece = "["
+        piece = opening
         for index, entry in enumerate(entries):
             piece += ("," if index else "") + json.dumps(entry)
             if len(piece) > 128:
                 yield piece
                 piece = ""
-        yield piece + "]"
+        yield piece + closing
 
     return streamed(pieces())

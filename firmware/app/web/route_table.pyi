@@ -7,8 +7,8 @@ from microdot import Request
 
 from app.web.parts import Parts
 
-# A line for each route: method, path, number, access, and 1 if its handler takes `fields`.
-ROWS: str
+# Texts with a line for each route: method, path, number, access, and 1 if it takes `fields`.
+ROWS: tuple[str, ...]
 
 def start(
     number: int, parts: Parts, request: Request, fields: dict[str, Any] | None, index: int | None

@@ -5,6 +5,7 @@ import socket
 
 from micropython import const
 
+from app import memory
 from app.web.connection import SWEEP_MS, Connection
 from app.web.site import Site
 
@@ -12,9 +13,7 @@ if False:  # types only
     from app.web.parts import Parts
 
 _PORT = const(80)
-# Two pages and a scrape that wait for their turn then leave a place for the status. Each client
-# costs the heap 2 kB; one left in the backlog costs lwIP as much.
-_CLIENTS = const(4)
+_CLIENTS = const(3)  # Each costs the heap 2 kB; one left in the backlog costs lwIP as much.
 # The length of lwIP's accept queue. Within it a client waits; with a longer backlog it is reset.
 _BACKLOG = const(6)
 
@@ -22,12 +21,13 @@ _BACKLOG = const(6)
 async def serve(parts: "Parts") -> None:
     """Not asyncio.start_server, which accepts without limit: the surplus stays in the backlog."""
     site = Site(parts)
-    # With both of those listening, the chip's ten sockets allow one less.
-    most = _CLIENTS - (parts.store["modbus.tcp"] and parts.store["tpg.tcp"])
+    # A fourth leaves the status a place while two pages and a scrape wait for their turn. With
+    # both of these listening, none of the chip's ten sockets is left for it.
+    most = _CLIENTS + (memory.roomy and not (parts.store["modbus.tcp"] and parts.store["tpg.tcp"]))
     clients: dict[Connection, asyncio.Task[None]] = {}
     vacancy = asyncio.Event()
     crowded = False
-    sweeper = None
+    sweeper: asyncio.Task[None] | None = None
 
     async def attend(client: Connection, sock: socket.socket, peer: "tuple[str, int]") -> None:
         try:
@@ -35,7 +35,7 @@ async def serve(parts: "Parts") -> None:
         except (OSError, MemoryError):
             pass  # the client has gone, or will have to ask again
         finally:
-            del clients[client]
+            clients.pop(client, None)
             vacancy.set()
             sock.close()
 
@@ -45,6 +45,19 @@ async def serve(parts: "Parts") -> None:
             for client in clients:
                 client.sweep(crowded)
 
+    def admit() -> None:
+        nonlocal sweeper
+        sock, peer = listener.accept()
+        try:
+            sock.setblocking(False)
+            if not sweeper or sweeper.done():
+                sweeper = asyncio.create_task(sweep())
+            client = Connection(asyncio.StreamReader(sock))
+            clients[client] = asyncio.create_task(attend(client, sock, peer))
+        except BaseException:
+            sock.close()
+            raise
+
     listener = socket.socket()
     try:
         listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
@@ -53,7 +66,6 @@ async def serve(parts: "Parts") -> None:
         listener.setblocking(False)
         parts.system.serving = True
         while True:
-            sock = None
             try:
                 await asyncio.StreamReader(listener).read(0)  # returns once a client is queued
                 while len(clients) >= most:
@@ -61,15 +73,8 @@ async def serve(parts: "Parts") -> None:
                     vacancy.clear()
                     await vacancy.wait()
                 crowded = False
-                sock, peer = listener.accept()
-                sock.setblocking(False)
-                if not sweeper or sweeper.done():
-                    sweeper = asyncio.create_task(sweep())
-                client = Connection(asyncio.StreamReader(sock))
-                clients[client] = asyncio.create_task(attend(client, sock, peer))
+                admit()
             except (OSError, MemoryError):  # the client has left, or sockets or memory are short
-                if sock:
-                    sock.close()
                 await asyncio.sleep_ms(SWEEP_MS)
     finally:
         parts.system.serving = False

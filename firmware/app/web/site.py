@@ -5,11 +5,14 @@ cost a regular expression and half a kilobyte of heap.
 """
 
 import asyncio
+import io
+import json
 
 from microdot import Request, Response
 from micropython import const
 
 from app.errors import Refusal
+from app.web.connection import PIECE_BYTES
 from app.web.status import status
 
 if False:  # types only
@@ -19,6 +22,7 @@ if False:  # types only
     from app.web.parts import Parts
 
 _MAX_LENGTH = const(1 << 29)
+_JSON = const("application/json; charset=UTF-8")
 _SHORT_OF_MEMORY = b'{"error": "the controller is short of memory; try again"}'
 # Suffixes that nobody can register, so that no web site can point such a name at us.
 _LOCAL_DOMAINS = ("", "local", "lan", "home.arpa", "internal")
@@ -40,9 +44,7 @@ class Site:
                 request = await self._read_head(client, peer)
                 reply = await self._handle(request, client)
             except MemoryError:
-                reply = Response(
-                    _SHORT_OF_MEMORY, 503, {"Content-Type": "application/json"}, "Refused"
-                )
+                reply = Response(_SHORT_OF_MEMORY, 503, {"Content-Type": _JSON}, "Refused")
             except Exception as error:
                 reply = _refusal(error, request)
             finally:
@@ -50,7 +52,7 @@ class Site:
                     self.uploader = None
             wants_body = not request or request.method != "HEAD"
             # Neither the request nor a dict is to stay in the heap while the client reads.
-            request, reply = None, reply if isinstance(reply, Response) else Response(reply)
+            request, reply = None, reply if isinstance(reply, Response) else _as_json(reply)
             await _send(reply, client, wants_body)
         finally:
             client.give_turn()
@@ -122,13 +124,41 @@ def _refusal(error: Exception, request: "Request | None") -> Response:
     return response_to(error, request)
 
 
+def _as_json(reply: "dict[str, Any]") -> Response:
+    """In small pieces, where microdot would make one large one."""
+    text: Any = io.BytesIO(PIECE_BYTES)
+    pieces = []
+    text.write(b"{")
+    for number, key in enumerate(reply):
+        if text.tell() > PIECE_BYTES // 4:
+            pieces.append(_taken(text))
+        text.write(b', "' if number else b'"')
+        text.write(key)
+        text.write(b'": ')
+        json.dump(reply[key], text)
+    text.write(b"}")
+    pieces.append(_taken(text))
+    body: Any = tuple(pieces)
+    length = str(sum(map(len, pieces)))
+    return Response(body, 200, {"Content-Type": _JSON, "Content-Length": length})
+
+
+def _taken(text: "Any") -> "Any":
+    """What has been written, which is then written over."""
+    length = text.tell()
+    text.seek(0)
+    piece = text.read(length)
+    text.seek(0)
+    return piece
+
+
 async def _send(response: "Any", client: "Connection", wants_body: bool) -> None:
     headers, body = response.headers, response.body
     headers["Cache-Control"] = "no-cache" if "ETag" in headers else "no-store"
     headers["X-Content-Type-Options"] = "nosniff"
     # The body is written here, since microdot would define a new class to do so for each reply.
     response.is_head = True
-    pieces: Any = (body,) if isinstance(body, bytes) else body  # else a generator
+    pieces: Any = (body,) if isinstance(body, bytes) else body
     try:
         await response.write(client)
         for piece in pieces if wants_body else ():
@@ -137,6 +167,6 @@ async def _send(response: "Any", client: "Connection", wants_body: bool) -> None
             else:
                 await asyncio.sleep_ms(0)
     finally:
-        if pieces is body:
+        if not isinstance(pieces, tuple):  # a generator
             pieces.close()
     await client.finish("Content-Length" in headers)

@@ -9,6 +9,8 @@ from app.web.utf8 import utf8
 if False:  # types only
     from typing import Any
 
+    from microdot import Response
+
     from app.network.manager import Wifi
     from app.settings.store import Store
     from app.system import System
@@ -68,13 +70,15 @@ async def join(fields: "dict[str, Any]", wifi: "Wifi | None", store: "Store") ->
 
 
 @route("POST", "/api/wifi/scan", "open")
-async def scan(request: "Any", wifi: "Wifi | None") -> "dict[str, Any]":
+async def scan(request: "Any", wifi: "Wifi | None") -> "Response":
     from app.network.scan import scan
 
     request.stream.give_turn()  # a scan takes seconds, and little memory
     networks = await scan(_idle(wifi))
     await request.stream.take_turn()
-    return {"networks": [_described(*network) for network in networks]}
+    from app.web.reply import json_list
+
+    return json_list((_described(*network) for network in networks), '{"networks": [', "]}")
 
 
 def _described(name: bytes, rssi: int, secured: bool) -> "dict[str, Any]":
