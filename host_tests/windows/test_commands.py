@@ -6,7 +6,8 @@ import pytest
 
 from host_tests.modbus.master import EXTENDED, WRITABLE_TCP, tcp_port
 from host_tests.support.board import PASSWORD, shipped_bundle
-from host_tests.update.devices import running
+from host_tests.update.devices import client, running
+from host_tests.update.runtime_images import full_image
 from host_tests.update.sources import quick
 from vacgauge import bundle, cli, image
 
@@ -30,10 +31,13 @@ def test_sim_says_in_one_line_what_it_needs(vacgauge):
     assert "WSL" in outcome.failure() and outcome.err.count("\n") == 1
 
 
-@pytest.mark.parametrize("command", ["settings", "registers"])
-def test_the_listings_print(vacgauge, command):
+@pytest.mark.parametrize(
+    ("command", "word"),
+    [("settings", "modbus.id"), ("registers", "slave_id"), ("boards", "diy-s3")],
+)
+def test_the_listings_print(vacgauge, command, word):
     outcome = vacgauge(command)
-    assert outcome.status == 0 and "modbus.id" in outcome.out.replace("slave_id", "modbus.id")
+    assert outcome.status == 0 and word in outcome.out
 
 
 def test_the_bundle_is_the_same_bytes(vacgauge, tmp_path):
@@ -42,6 +46,14 @@ def test_the_bundle_is_the_same_bytes(vacgauge, tmp_path):
     ours, theirs = bundle.unpack(shipped_bundle()), bundle.unpack(built)
     assert [name for name in ours if ours[name] != theirs.get(name)] == []
     assert built == shipped_bundle()
+
+
+def test_an_image_boots(vacgauge, make_board, tmp_path):
+    (tmp_path / "stock.bin").write_bytes(full_image(build="ESP32_GENERIC-OTA"))
+    files = "--runtime", "stock.bin", "--out", "whole.bin"
+    assert vacgauge("image", "--board", "diy", *files, "--set", "ch1.name=Ω").status == 0
+    board = make_board(flash=(tmp_path / "whole.bin").read_bytes()[-image.OTA_SIZE :])
+    assert client(board).get("/api/config")["ch1.name"] == "Ω"
 
 
 def test_read_limits_log_and_leak_rate_over_modbus_tcp(vacgauge, board, tcp, tmp_path):

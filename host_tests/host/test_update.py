@@ -1,4 +1,3 @@
-import socket
 import subprocess
 import sys
 from contextlib import nullcontext
@@ -24,13 +23,6 @@ def update(tmp_path):
         return subprocess.run(command, capture_output=True, text=True, timeout=150, cwd=tmp_path)
 
     return run
-
-
-@pytest.fixture
-def closed_url():
-    with socket.socket() as reserved:
-        reserved.bind(("127.0.0.1", 0))
-        yield f"http://127.0.0.1:{reserved.getsockname()[1]}"
 
 
 def versions(*boards):
