@@ -95,6 +95,13 @@ def test_wiring_that_does_not_suit_is_refused_in_plain_words(tmp_path, chip, cha
     assert list(tmp_path.iterdir()) == []
 
 
+def test_more_than_a_classic_chip_holds_is_refused_on_that_chip_alone(tmp_path):
+    changes = {"modbus.map": "extended", "modbus.tcp": True, "tpg.tcp": True, "display": "sh1106"}
+    with pytest.raises(Refusal, match="too little memory"):
+        open_store(tmp_path).update(changes)
+    assert open_store(tmp_path).update(changes | {"board": "diy-wrover"})
+
+
 def test_other_settings_can_change_while_the_wiring_does_not_suit(tmp_path):
     assert open_store(tmp_path, CHIPS["esp32-s3"]).update({"unit": "Pa"}) == ["unit"]
 

@@ -6,8 +6,6 @@ leaves an expander or the analog output as it was.
 
 import json
 
-from app.boards.lookup import running_chip
-from app.boards.place import OUTPUT_KEYS
 from app.errors import Refusal
 
 if False:  # types only
@@ -23,6 +21,8 @@ _SUCH = "an inverted, expander or analog output"
 
 def beyond_first_release(values: "Store | dict[str, Any]") -> bool:
     """True if 1.0.0 could leave one of these outputs closed, or close it."""
+    from app.boards.place import OUTPUT_KEYS
+
     places = [values[key] for key in OUTPUT_KEYS]
     if values["analog.converter"] != "none" or any(type(place) is str for place in places):
         return True
@@ -65,6 +65,8 @@ def check_version(store: "Store", manifest: "dict[str, Any]") -> None:
     version = manifest.get("version")
     if beyond_first_release(store):
         raise Refusal(f"Version {version} cannot release {_SUCH}, and this board has one", 409)
+    from app.boards.lookup import running_chip
+
     chip = running_chip()
     if chip.image_id:
         raise Refusal(f"Version {version} does not run on the {chip.label}", 409)

@@ -8,6 +8,7 @@ from app.boards.catalogue import BOARDS, CHIPS
 from app.boards.description import Board, Chip
 from app.boards.lookup import settings_of
 from app.boards.versions import beyond_first_release, releases_every_kind
+from app.memory import check_fits_classic
 from vacgauge.errors import UserError
 
 __all__ = [
@@ -47,7 +48,10 @@ def rule_for(chip: "Chip | None") -> Callable[[Any, dict[str, Any], dict[str, An
     """The settings store's rule for this chip, or else for the one that the board is made with."""
 
     def rule(store: Any, proposed: dict[str, Any], changes: dict[str, Any]) -> None:
+        target = chip or chip_of(board_named(proposed["board"]))
         if rules.follow(store, proposed, changes):
-            suitability.judge(proposed, chip or chip_of(board_named(proposed["board"])), changes)
+            suitability.judge(proposed, target, changes)
+        if target.name == "esp32":
+            check_fits_classic(proposed, changes)
 
     return rule
