@@ -40,7 +40,9 @@ _NOT_COUNTED = (
 )
 _DUMP = re.compile(r"Trigger: --dump-(before|after)=.*?\nsummary: (\d+)(.*?)\ntotals:", re.S)
 _COLLECTING = re.compile(r"^cfn=gc_collect\ncalls=.*\n\S+ (\d+)", re.M)
-_REST_US = 2_000_000
+_LONGEST_DUMP = 1_000_000
+_TICK_S = 0.05
+_REST_S = 2
 # The jobs that both releases do, and how many times fewer instructions ours should take.
 _SHARES = {"GET /api/config": 5, "upload 512 points": 3}
 
@@ -120,7 +122,7 @@ def _measure(release: str) -> dict[str, Any]:
 def _at_rest(board: VirtualBoard, dumps: Path) -> dict[str, int]:
     """For each second of the board's time: the tasks' instructions, and the samples."""
     first, start = board.control("state"), dumps.stat().st_size
-    time.sleep(float(_REST_US / 1e6 / _SPEED))
+    time.sleep(float(_REST_S / _SPEED))
     last, counts = board.control("state"), _stretches(dumps, start, with_waits=True)
     seconds = (last["us"] - first["us"]) / 1e6
     samples = last["conversions"] - first["conversions"]
@@ -139,12 +141,15 @@ def _stretches(dumps: Path, start: int, with_waits: bool = False) -> list[int]:
 
 
 def _await_rest(dumps: Path) -> None:
-    """Until a stretch under way has ended, and the last one was only the supervisor's tick."""
-    start = dumps.stat().st_size
+    """Until asyncio has been waiting for a third of the supervisor's tick."""
 
     def rests() -> bool:
-        last = _stretches(dumps, start)[-1:]
-        return bool(last) and last[0] < 200_000
+        size = dumps.stat().st_size
+        time.sleep(float(_TICK_S / 3 / _SPEED))
+        with dumps.open("rb") as file:
+            file.seek(max(0, size - _LONGEST_DUMP))
+            triggers = re.findall(rb"Trigger: --dump-(\w+)", file.read())
+            return file.tell() == size and triggers[-1:] == [b"before"]
 
     wait_until(rests, "the board to rest", _TIMEOUT_S)
 

@@ -30,6 +30,8 @@ class Parts:
 
     def measure(self, index, volts):
         """Hold a head there until its reading has settled."""
+        channel, microvolts = self.meter.channels[index], round(volts * 1e6 / 4.3)
         for _ in range(30):
-            self.meter.show(index, round(volts * 1e6 / 4.3), 1000)
-            self.meter.channels[index].tell(1000)
+            channel.take(microvolts, 1000)
+            channel.tell(1000)
+        self.meter.show(index, microvolts)
