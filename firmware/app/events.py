@@ -24,16 +24,14 @@ _RETRY_S = const(2)
 class Events:
     """`add` and `set` are safe in callbacks; the rest is for tasks."""
 
-    warnings = errors = 0
-    stamp = 0  # changes with the log
-    operating_s = 0
-    _write_at_s = 0  # the operating time at which a write is due; 0 if none is
-
     def __init__(self, folder: str, system: "System") -> None:
         from app import event_log
 
         self.path = folder + "/events"
         self.system = system
+        self.warnings = self.errors = self.operating_s = 0
+        self.stamp = 0  # changes with the log
+        self._write_at_s = 0  # the operating time at which a write is due; 0 if none is
         self.counts = array("H", bytes(2 * CODES))  # by code; they stop at 65535
         self._writes = bytearray(CODES)  # that each code has caused in this hour
         self._waiting: list[list[Any]] = []  # [stamp, operating_s, code, repeats, detail]

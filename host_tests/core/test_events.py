@@ -99,6 +99,18 @@ def test_a_bit_that_a_callback_clears_halfway_through_a_set_stays_clear(tmp_path
     assert play(tmp_path, script) == [16]
 
 
+def test_a_fault_is_raised_and_counted_even_when_the_heap_is_full(tmp_path):
+    script = """
+        import micropython
+
+        micropython.heap_lock()
+        log.set(HEAD1_FAULT, True)
+        micropython.heap_unlock()
+        show(log.errors, log.counts[HEAD1_FAULT])
+    """
+    assert play(tmp_path, script) == [1, 1]
+
+
 def test_a_fault_that_lasts_through_a_power_cut_keeps_its_entry_from_before(tmp_path):
     script = """
         for _ in range(2):

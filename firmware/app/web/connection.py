@@ -89,6 +89,7 @@ class Connection:
             pass
 
     async def take_turn(self) -> None:
+        self._has_turn = False  # Setting it for the first time allocates, and must not lose a turn.
         waited, gone = self._waited, self._gone
         self._waited = -_TURN_WAIT
         self._gone, self._silence_limit = False, _TURN_WAIT

@@ -42,8 +42,11 @@ async def serve(parts: "Parts") -> None:
     async def sweep() -> None:
         while clients:
             await asyncio.sleep_ms(SWEEP_MS)
-            for client in clients:
-                client.sweep(crowded)
+            try:
+                for client in clients:
+                    client.sweep(crowded)
+            except MemoryError:
+                pass  # The next sweep tries again.
 
     def admit() -> None:
         nonlocal sweeper
