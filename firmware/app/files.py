@@ -35,7 +35,7 @@ def write(path: str, content: "bytes | bytearray") -> None:
     os.rename(path + ".tmp", path)
 
 
-def write_in_place(path: str, content: "list[bytes]", hold: "Hold | None") -> None:
+def write_in_place(path: str, content: "list[bytes]", hold: "Hold") -> None:
     """littlefs keeps the old file until the close, and for good after a failed write.
 
     Any other exception would close it half written, so nothing here allocates.
@@ -49,8 +49,7 @@ def write_in_place(path: str, content: "list[bytes]", hold: "Hold | None") -> No
             for piece in left:
                 file.write(piece)
             raise
-        if hold:
-            hold.let_measuring_run()  # The close may erase a block too.
+        hold.let_measuring_run()  # The close may erase a block too.
 
 
 def remove(path: str) -> None:

@@ -36,7 +36,8 @@ class Hold:
 
     def let_measuring_run(self) -> None:
         """Between two steps that may each erase a block, so that no relay waits for both."""
-        time.sleep_ms(_BOTH_HEADS_MS)
+        if self.port:  # Until the port runs, nothing measures.
+            time.sleep_ms(_BOTH_HEADS_MS)
 
 
 class System:

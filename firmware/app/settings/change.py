@@ -94,9 +94,7 @@ class Change:
             try:
                 yield
                 self._gauges[index] = (
-                    alike[0]
-                    if alike
-                    else (yield from build_gauge(source, prefix, self._store.folder))
+                    alike[0] if alike else (yield from build_gauge(source, prefix, self._store))
                 )
             except Refusal:
                 # A table that was damaged before stands in the way of no other change.

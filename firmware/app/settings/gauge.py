@@ -8,6 +8,8 @@ if False:  # types only
     from collections.abc import Callable, Sequence
     from typing import Any
 
+    from app.system import Hold
+
     Getter = Callable[[str], Any]
     Gauges = list["Gauge | None"]
 
@@ -24,9 +26,10 @@ class Gauge:
 
     def __init__(self, levels: "Sequence[int]") -> None:
         self.levels = levels
-        # All of the table's levels; or, if they are many, its folder and file.
+        # All of the table's levels; or, if they are many, its folder and file, to read under
+        # the hold.
         self.rows = levels
-        self.file: tuple[str, str] | None = None
+        self.file: tuple[str, str, Hold] | None = None
 
     def range(self) -> "tuple[float, float]":
         return level.to_mbar(self.levels[0]), level.to_mbar(self.levels[-1])
@@ -37,7 +40,7 @@ class Gauge:
         from vacuum.stored_table import StoredLevels
 
         try:
-            with StoredLevels(self.file[0], self.file[1]) as rows:
+            with self.file[2], StoredLevels(self.file[0], self.file[1]) as rows:
                 return snap(rows, mbar)
         except (OSError, ValueError):
             raise Refusal("the uploaded table cannot be read; upload it again", 507)

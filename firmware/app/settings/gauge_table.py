@@ -50,10 +50,11 @@ def table_from(source: "tuple[Any, ...]", prefix: str, folder: str) -> "Table | 
 
 
 def build_gauge(
-    source: "tuple[Any, ...]", prefix: str, folder: str
+    source: "tuple[Any, ...]", prefix: str, store: "Store"
 ) -> "Generator[None, None, Gauge | None]":
     """In steps, as `vacuum.steps` describes. Raises Refusal."""
-    table = table_from(source, prefix, folder)
+    with store.hold:
+        table = table_from(source, prefix, store.folder)
     if not table:
         return None
     yield
@@ -65,7 +66,7 @@ def build_gauge(
     gauge.kind, gauge.alive, gauge.zero = table.kind, table.alive, table.zero
     gauge.proportional = table.interpolation == "linear" and table.zero is not None
     if len(table.levels) > _ROWS_IN_RAM:
-        gauge.file = folder, source[1]
+        gauge.file = store.folder, source[1], store.hold
     else:
         gauge.rows = table.levels
     table.release()

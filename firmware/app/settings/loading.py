@@ -106,6 +106,6 @@ def _gauge(store: "Store", prefix: str) -> "Gauge | None":
         if gauge and gauge.source == source:
             return gauge
     try:
-        return finish(build_gauge(source, prefix, store.folder))
+        return finish(build_gauge(source, prefix, store))
     except Refusal:
         return None  # The meter reports the damaged table.

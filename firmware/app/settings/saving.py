@@ -44,11 +44,7 @@ def save(
     for key in changed:
         store.held.setdefault(key, None)  # Now the dict need not grow after the save.
     content = _content(store, changes)
-    if store.hold:
-        with store.hold:
-            _write(store, content)
-            _commit(store, changes, gauges, take_effect)
-    else:
+    with store.hold:
         _write(store, content)
         _commit(store, changes, gauges, take_effect)
     _tell(store, changed, content)

@@ -10,20 +10,18 @@ if False:  # types only
 
 def keep_second_copy(store: "Store", content: "list[bytes]", changed: "list[str]") -> None:
     """It also deletes the tables that the change has left without a use."""
-    if store.hold:
-        with store.hold:
-            store.hold.let_measuring_run()
-            _keep(store, content, changed)
-    else:
-        _keep(store, content, changed)
-
-
-def _keep(store: "Store", content: "list[bytes]", changed: "list[str]") -> None:
     path = store.folder + "/settings.previous"
-    try:
-        files.write_in_place(path, content, store.hold)
-        for name in os.listdir(store.folder) if any(".table" in key for key in changed) else ():
-            if name.startswith("table-") and not any(name.encode() in each for each in content):
-                files.remove(store.folder + "/" + name)
-    except OSError:
-        files.remove(path)  # Or it would keep old secrets.
+    with store.hold:
+        store.hold.let_measuring_run()
+        try:
+            files.write_in_place(path, content, store.hold)
+            if any(key.endswith(".table") for key in changed):
+                _remove_unused_tables(store.folder, content)
+        except OSError:
+            files.remove(path)  # Or it would keep old secrets.
+
+
+def _remove_unused_tables(folder: str, content: "list[bytes]") -> None:
+    for name in os.listdir(folder):
+        if name.startswith("table-") and not any(name.encode() in piece for piece in content):
+            files.remove(folder + "/" + name)

@@ -2,6 +2,7 @@
 
 from app.errors import Refusal
 from app.settings.gauge import gauge_of_limit, is_limit, snapped
+from app.system import Hold
 
 if False:  # types only
     from collections.abc import Callable, Container, Sequence
@@ -9,7 +10,6 @@ if False:  # types only
 
     from app.events import Events
     from app.settings.gauge import Gauges, Getter
-    from app.system import Hold
 
     Values = dict[str, Any]
     # Given all values after a change and those that were sent, it may refuse or add to the former.
@@ -36,7 +36,7 @@ class Store:
 
         self.folder = folder
         self.board_name = board_name
-        self.hold = hold
+        self.hold = hold or Hold()
         self.rule = rule
         self.events: Events | None = None
         self.prepare: Preparer | None = None
