@@ -1,11 +1,14 @@
 """Table files in the forms that people bring, parsed on MicroPython."""
 
 import random
+from array import array
 
 import pytest
 from pytest import approx
 
 from vacuum import download, laws, presets, rows
+from vacuum.table_file import meaning, points
+from vacuum.table_file.reader import Reader
 
 CURVE = [[0.4, 0.002], [0.95, 0.05], [1.375, 2.5], [2.1, 1000]]
 CLEAN = "volts,mbar\n0.4,0.002\n0.95,0.05\n1.375,2.5\n2.1,1000\n"
@@ -246,3 +249,13 @@ def test_a_damaged_file_gives_a_steady_table_or_a_refusal(receive):
         volts, mbar = map(list, zip(*table["points"]))
         assert mbar == sorted(set(mbar))
         assert sorted(set(volts)) in (volts, volts[::-1])
+
+
+@pytest.mark.parametrize("in_halves", [False, True])
+def test_the_library_gives_a_table_of_arrays(in_halves):
+    reader = Reader()
+    reader.feed(PASCAL.encode())
+    sheet = reader.finish()
+    table = points.build(*meaning.decide(sheet)[0]) if in_halves else meaning.interpret(sheet)[0]
+    assert table.signals == array("i", [400_000, 950_000, 1_375_000, 2_100_000])
+    assert table.range() == (0.002, 1000)

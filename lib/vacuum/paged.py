@@ -40,8 +40,7 @@ class Paged:
         self.pages[-1].append(value)
         self._count += 1
 
-    def truncate(self, count: int) -> None:
-        self._count = count
-        del self.pages[(count + PAGE - 1) // PAGE :]
-        if count % PAGE:
-            self.pages[-1][count % PAGE :] = array(self._kind)
+    def reverse(self) -> None:
+        last = self._count - 1
+        for index in range(self._count // 2):
+            self[index], self[last - index] = self[last - index], self[index]

@@ -21,7 +21,7 @@ class Table:
     and along the pressure itself if it is "linear". In a log table, a first point of zero
     pressure only marks how far the signal goes below the range; for a linear one see `reach_down`.
     Signals must lie within 16.7 V of each other. In a table that `vacuum.stored_table` or
-    `interpreting` gives, `signals` and `levels` may be `vacuum.paged.Paged` in place of arrays.
+    `completing` gives, `signals` and `levels` may be `vacuum.paged.Paged` in place of arrays.
     """
 
     def __init__(

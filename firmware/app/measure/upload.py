@@ -1,29 +1,21 @@
 """Reads a table file from a stream, in stages that never share the heap."""
 
 import asyncio
-import struct
-
-from micropython import const
 
 from app.errors import Refusal
 from app.measure.pacing import paced
-from app.measure.spool import Spool
 from vacuum.table_file import MAX_BYTES, TableFileError
 
 if False:  # types only
-    from collections.abc import Generator
+    from collections.abc import Awaitable, Generator
     from typing import Any
 
+    from app.measure.spool import Spool
     from app.system import Hold
     from vacuum.table import Table
+    from vacuum.table_file.pairs import Pairs
+    from vacuum.table_file.points import Points
     from vacuum.table_file.sheet import Sheet
-
-# Small, because other tasks wait while a piece is parsed.
-_PIECE_BYTES = const(256)
-_RECORDS_PER_STEP = const(8)
-_MAX_SPOOLED = const(40 * 1024)
-_HEAD = "<HHB"  # of a spooled record: its line, its size, and whether it is a comment
-_HEAD_BYTES = const(5)
 
 
 async def receive(
@@ -35,67 +27,59 @@ async def receive(
     """
     if length > MAX_BYTES:
         raise Refusal(f"A table file may have up to {MAX_BYTES // 1024} kB", 413)
-    records, numbers = Spool(folder + "/records.tmp", hold), Spool(folder + "/numbers.tmp", hold)
     try:
-        await _cut(stream, length, records)
-        sheet = await _lay_out(records, numbers)
-        records.discard()
-        return await paced(_interpreting(sheet, interpolation))
+        points, notes, guesses, stated = await _read_points(stream, length, hold, folder)
+        return await paced(_completing(points, notes, guesses, interpolation or stated))
     except TableFileError as error:
         raise Refusal(str(error))
     except OSError as error:
         raise Refusal(f"the flash could not be written ({error}); nothing has changed", 507)
+
+
+async def _read_points(
+    stream: "Any", length: int, hold: "Hold", folder: str
+) -> "tuple[Points, list[str], list[str], str]":
+    from app.measure.spool import Spool
+
+    records, numbers = Spool(folder + "/records.tmp", hold), Spool(folder + "/numbers.tmp", hold)
+    try:
+        await _cut(stream, length, records)
+        await asyncio.sleep_ms(0)  # Until then the C stack still points at that stage.
+        columns, notes, guesses, stated = await _choose(await _lay_out(records, numbers))
+        return await paced(_building(*columns)), notes, guesses, stated
     finally:
         records.discard()
         numbers.discard()
 
 
-async def _cut(stream: "Any", length: int, spool: Spool) -> None:
-    from vacuum.table_file.records import Records
+# Each of these lets go of its stage's code as that ends.
+def _cut(stream: "Any", length: int, records: "Spool") -> "Awaitable[None]":
+    from app.measure.upload_cutting import cut
 
-    def keep(line: int, record: bytes, is_comment: bool) -> None:
-        if spool.size > _MAX_SPOOLED:
-            raise TableFileError("the file has too many lines; keep only the table", line)
-        spool.write(struct.pack(_HEAD, line, len(record), is_comment) + record)
-
-    records = Records(keep, True)
-    buffer = bytearray(_PIECE_BYTES)
-    while count := await stream.readinto(buffer):
-        records.feed(bytes(buffer[:count]))
-        length -= count
-        await asyncio.sleep_ms(0)
-    if length:
-        raise Refusal("The upload was interrupted")
-    records.finish()
+    return cut(stream, length, records)
 
 
-async def _lay_out(records: Spool, numbers: Spool) -> "Sheet":
-    from vacuum.table_file.layout import Layout
-    from vacuum.table_file.sheet import Sheet
+def _lay_out(records: "Spool", numbers: "Spool") -> "Awaitable[Sheet]":
+    from app.measure.upload_sorting import lay_out
 
-    sheet = Sheet(0, numbers)
-    layout = Layout(sheet)
-    records.seek(0)
-    waiting, taken = b"", 0
-    while piece := records.read(_PIECE_BYTES):
-        waiting += piece
-        while len(waiting) >= _HEAD_BYTES:
-            line, size, is_comment = struct.unpack_from(_HEAD, waiting)
-            end = _HEAD_BYTES + size
-            if end > len(waiting):
-                break
-            layout.take(line, waiting[_HEAD_BYTES:end], is_comment)
-            waiting = waiting[end:]
-            taken += 1
-            if not taken % _RECORDS_PER_STEP:
-                await asyncio.sleep_ms(0)
-        await asyncio.sleep_ms(0)
-    return sheet
+    return lay_out(records, numbers)
 
 
-def _interpreting(
-    sheet: "Sheet", interpolation: str
+async def _choose(sheet: "Sheet") -> "tuple[tuple[Pairs, str, str], list[str], list[str], str]":
+    from vacuum.table_file.choices import choosing
+
+    return (await paced(choosing(sheet))) + (sheet.interpolation,)
+
+
+def _building(pairs: "Pairs", signal_unit: str, unit: str) -> "Generator[None, None, Points]":
+    from vacuum.table_file.points import building
+
+    return building(pairs, signal_unit, unit)
+
+
+def _completing(
+    points: "Points", notes: "list[str]", guesses: "list[str]", interpolation: str
 ) -> "Generator[None, None, tuple[Table, list[str]]]":
-    from vacuum.table_file.meaning import interpreting
+    from vacuum.table_file.meaning import completing
 
-    return interpreting(sheet, interpolation)
+    return completing(points, notes, guesses, interpolation)

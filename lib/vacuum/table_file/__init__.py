@@ -5,14 +5,17 @@
     table, notes = interpret(reader.finish())  # vacuum.table_file.meaning
 
 A small device runs the stages one after the other, with only one's code loaded: `records` cuts
-the bytes into records, `layout` sorts these onto a `Sheet`, and `meaning.interpreting` does the
-rest in short steps.
+the bytes into records, `layout` sorts these onto a `Sheet`, `choices` picks its columns and units,
+`points` checks them, and `meaning.completing` makes the table.
 What is ambiguous raises TableFileError, and what was assumed is in the notes.
 """
 
 MAX_BYTES = 32 * 1024
 MAX_POINTS = 512
 ADD_HEADER = 'Add a header such as "volts,mbar"'
+# A number on a sheet's tape: line, column's slot, a mark that may group thousands or 0, value.
+CELL = "<HBBf"
+CELL_BYTES = 8
 
 
 class TableFileError(ValueError):

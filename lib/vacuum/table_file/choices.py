@@ -1,24 +1,23 @@
 """Decides what a sheet's numbers mean: which columns, which decimal mark, which units."""
 
-from vacuum.paged import Paged
 from vacuum.table_file import ADD_HEADER, TableFileError
 
 if False:  # types only
     from collections.abc import Generator
-    from typing import Any
 
     from vacuum.table_file.header import Header
-    from vacuum.table_file.sheet import Column, Floats, Sheet
+    from vacuum.table_file.pairs import Pairs
+    from vacuum.table_file.sheet import Column, Sheet
 
-_PER_STEP = 32  # numbers between two yields
+_PER_STEP = 32  # rows between two yields
 
 
 def choosing(
     sheet: "Sheet",
-) -> "Generator[None, None, tuple[tuple[Any, ...], list[str], list[str]]]":
-    """In steps: the arguments for `points.build`, the notes, and what had to be guessed.
+) -> "Generator[None, None, tuple[tuple[Pairs, str, str], list[str], list[str]]]":
+    """In steps: the arguments for `points.building`, the notes, and what had to be guessed.
 
-    That is any of "order", "signal" and "pressure".
+    That is any of "order", "mV" and "mbar".
     """
     if not sheet.rows:
         raise TableFileError("No rows of numbers were found: give a signal and a pressure")
@@ -31,19 +30,24 @@ def choosing(
         guesses.append("order")
     signal_unit = _unit(sheet, signal, signal_unit, True)
     pressure_unit = _unit(sheet, pressure, pressure_unit, False)
-    signals, pressures, lines = yield from _reading(sheet, signal, pressure, bool(signal_unit))
+    pairs = _pairs(sheet, signal, pressure, bool(signal_unit))
 
     if not signal_unit:
-        guesses.append("signal")
-        # The signal only rises or only falls, or else it is refused later.
-        signal_unit = "mV" if max(signals[0], signals[sheet.rows - 1]) > 15 else "V"
+        signal_unit = "V"
+        for count, (_, value, _) in enumerate(pairs):
+            if value > 15:
+                signal_unit = "mV"
+                guesses.append("mV")
+                break
+            if not count % _PER_STEP:
+                yield
         if signal_unit == "V" and sheet.mentions_millivolts:
             raise _mentioned("mV", sheet.mentions_millivolts)
         notes.append(
             "Assumed volts." if signal_unit == "V" else "Assumed millivolts: a signal is over 15."
         )
     if not pressure_unit:
-        guesses.append("pressure")
+        guesses.append("mbar")
         if sheet.mention:
             raise _mentioned(*sheet.mention)
         pressure_unit = "mbar"
@@ -56,8 +60,7 @@ def choosing(
     if count:
         others = f" and {count - 1} more" if count > 1 else ""
         notes.append(f"Skipped line {first}{others} as text.")
-    columns = signals, signal_unit, pressures, pressure_unit, lines
-    return columns, notes, guesses
+    return (pairs, signal_unit, pressure_unit), notes, guesses
 
 
 def _mentioned(unit: str, line: int) -> TableFileError:
@@ -106,37 +109,13 @@ def _check(sheet: "Sheet", width: int, errors: "list[TableFileError]") -> None:
         raise min(errors, key=lambda error: error.line)
 
 
-def _reading(
-    sheet: "Sheet", signal: "Column", pressure: "Column", has_signal_unit: bool
-) -> "Generator[None, None, tuple[Floats, Floats, Paged]]":
-    """The two columns' values, and the line of each row."""
-    signals, pressures = sheet.floats(Paged()), sheet.floats(Paged())
-    lines = Paged("H")
+def _pairs(sheet: "Sheet", signal: "Column", pressure: "Column", has_signal_unit: bool) -> "Pairs":
+    from vacuum.table_file.pairs import Pairs
+
     # Where commas separate the cells, an unquoted number can only have a decimal point.
-    in_file = signal.marks or pressure.marks or ("." if sheet.separator == "," else "")
+    marks = signal.marks or pressure.marks or ("." if sheet.separator == "," else "")
     # One misread signal would turn a whole column of volts into millivolts.
-    signal_may_group = has_signal_unit or not signal.marks
-    for count, (line, slot, doubt, value) in enumerate(sheet.numbers()):
-        if slot == signal.slot:
-            if doubt:
-                value = _settled(value, chr(doubt), signal.marks or in_file, signal_may_group, line)
-            lines.append(line)
-            signals.append(value)
-        elif slot == pressure.slot:
-            if doubt:
-                value = _settled(value, chr(doubt), pressure.marks or in_file, True, line)
-            pressures.append(value)
-        if not count % _PER_STEP:
-            yield
-    return signals, pressures, lines
-
-
-def _settled(value: float, mark: str, decimal_marks: str, may_group: bool, line: int) -> float:
-    """A number such as 1,234, by the decimal mark that the file uses elsewhere."""
-    if mark == decimal_marks:
-        return value
-    if len(decimal_marks) == 1 and may_group:
-        return float(b"%.6g" % (value * 1000))
-    plain = f"{value:.3f}"
-    written, grouped = plain.replace(".", mark), plain.replace(".", "")
-    raise TableFileError(f'"{written}" is ambiguous. Write {grouped} or {written}0', line)
+    may_group = has_signal_unit or not signal.marks
+    return Pairs(
+        sheet, (signal.slot, marks, may_group), (pressure.slot, pressure.marks or marks, True)
+    )

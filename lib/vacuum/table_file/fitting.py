@@ -12,7 +12,7 @@ _CLEARLY = 3  # times as close
 _OTHERWISE = 'If that is wrong, add the line "# interpolation: {}"'
 
 
-def completing(
+def interpolating(
     table: "Table", interpolation: str, notes: "list[str]"
 ) -> "Generator[None, None, None]":
     """Give the table this interpolation, or else the one that fits, and say so in `notes`."""

@@ -7,23 +7,20 @@ if False:  # types only
     from typing import Any
 
     from vacuum.table_file.cells import Number
-    from vacuum.table_file.header import Header
     from vacuum.table_file.sheet import Sheet
+    from vacuum.table_file.titles import Titles
 
 _MAX_COLUMNS = 8  # Until the header comes, every column must be kept.
-_MAX_COMMENT_WORDS = 8  # in a header that is written as a comment
 
 
 class Layout:
-    """Fills a sheet. `vacuum.table_file.header` is let go of when the rows begin."""
+    """Fills a sheet."""
 
     def __init__(self, sheet: "Sheet", load_header: "Callable[[], Any] | None" = None) -> None:
         self._sheet = sheet
-        self._load_header = load_header or _import_header
-        self._header: Any = None
+        self._load_header = load_header
+        self._titles: Titles | None = None
         self._cell_units: Any = None
-        self._header_line = 0
-        self._suspect: TableFileError | None = None
         # If the last record was a row of numbers alone: how many, and what separated them.
         self._width, self._separator = 0, b""
 
@@ -39,9 +36,13 @@ class Layout:
                 return
         self._take_any(line, record.decode(), is_comment)
 
+    def rest(self) -> None:
+        """Let go of the code for headers and titles, until the next of them comes."""
+        self._titles = None
+
     def _take_any(self, line: int, text: str, is_comment: bool) -> None:
         sheet = self._sheet
-        if "interpolation" in text.lower() and self._take_interpolation(line, text):
+        if "interpolation" in text.lower() and self._text().take_interpolation(line, text):
             return
         if is_comment and sheet.rows:
             return
@@ -59,71 +60,19 @@ class Layout:
         # A damaged row with units in it must not pass for a header.
         among_rows = is_row or sheet.separator
         has_number = any(numbers) or (among_rows and any(map(cells.number, _words(text))))
-        if not has_number and self._try_header(line, text, row, separator, is_comment):
+        if not has_number and self._text().try_header(line, text, row, separator, is_comment):
             return
         if is_row:
             self._take_row(line, row, numbers, separator, units)
         else:
-            self._take_title(line, text, is_comment)
+            self._text().take_title(line, text, is_comment)
 
-    def _take_interpolation(self, line: int, text: str) -> bool:
-        name, _, law = text.lower().strip(' \t#",;').replace("=", ":").partition(":")
-        if name.strip() != "interpolation" or not law:
-            return False
-        law = law.strip(' \t",;').replace("logarithmic", "log")
-        if law not in ("log", "linear") or self._sheet.interpolation not in ("", law):
-            raise TableFileError("the interpolation must be either linear or log", line)
-        self._sheet.interpolation = law
-        return True
+    def _text(self) -> "Titles":
+        if not self._titles:
+            from vacuum.table_file.titles import Titles
 
-    def _vocabulary(self) -> "Any":
-        self._header = self._header or self._load_header()
-        return self._header
-
-    def _try_header(
-        self, line: int, text: str, row: "list[str]", separator: str, is_comment: bool
-    ) -> bool:
-        header = self._vocabulary()
-        # A comment is prose unless it is short and gives both units.
-        longest = max(len(cell.split()) for cell in ([text] if separator == " " else row))
-        if is_comment and longest > _MAX_COMMENT_WORDS:
-            return False
-        found = header.read(header.regroup(text) if separator == " " else row, line)
-        if not found and separator in ";|" and "," in text:
-            found = header.read(cells.split(text, ",")[0], line)
-        if not found or (is_comment and "" in found):
-            return False
-        self._take_header(found, line, is_comment)
-        return True
-
-    def _take_title(self, line: int, text: str, is_comment: bool) -> None:
-        sheet, has_digit = self._sheet, _has_digit(text.encode())
-        unit = self._vocabulary().pressure_unit(text)
-        if unit not in ("", "mbar", "hPa"):
-            sheet.mention = unit, line
-        if not has_digit and self._vocabulary().signal_unit(text) == "mV":
-            sheet.mentions_millivolts = line
-        if is_comment:
-            return
-        sheet.skipped = sheet.skipped[0] + 1, sheet.skipped[1] or line
-        # These count only if more rows follow.
-        if sheet.separator and "=" in text and text.rstrip(" [(").endswith(("=", "array")):
-            cause = "a second list begins. Give one table, and put one point on each line"
-            self._suspect = TableFileError(cause, line)
-        elif sheet.separator and has_digit and not self._suspect:
-            self._suspect = TableFileError(f'"{text[:30]}" is not a row of numbers', line)
-
-    def _take_header(self, found: "Header", line: int, is_comment: bool) -> None:
-        sheet = self._sheet
-        if sheet.header:
-            if sheet.separator and sheet.last_line > self._header_line:
-                if found != sheet.header:
-                    raise TableFileError("a second header: give one table at a time", line)
-                return
-            # Names may stand above or below their units.
-            if is_comment or found.count("") > sheet.header.count(""):
-                return
-        sheet.header, self._header_line = found, line
+            self._titles = Titles(self._sheet, cells.split, self._load_header)
+        return self._titles
 
     def _take_row(
         self,
@@ -134,15 +83,14 @@ class Layout:
         units: "list[str] | None",
     ) -> None:
         sheet = self._sheet
-        if sheet.rows and sheet.last_line < self._header_line and not sheet.separator:
+        if sheet.rows and sheet.last_line < sheet.header_line and not sheet.separator:
             # What came before the header were titles with numbers in them.
             count, first = sheet.skipped
             sheet.skipped = count + sheet.rows, min(first or line, sheet.first_line)
             sheet.clear()
-        if self._suspect:
-            raise self._suspect
-        if not sheet.rows:
-            self._header = None
+        if sheet.suspect:
+            raise sheet.suspect
+        self.rest()
 
         filled = [index for index, cell in enumerate(row) if cell]
         numeric = [index for index in filled if numbers[index]]
@@ -164,12 +112,6 @@ class Layout:
         sheet.add(line, numbers, row)
         if separator == sheet.separator and all(numbers[: len(filled)]) and not units:
             self._width, self._separator = len(filled), separator.encode()
-
-
-def _import_header() -> "Any":
-    from vacuum.table_file import header
-
-    return header
 
 
 def _is_row(text: bytes, has_number_cell: bool) -> bool:

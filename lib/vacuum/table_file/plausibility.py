@@ -1,15 +1,21 @@
 """Checks what had to be guessed about a file, because no header says it."""
 
 from vacuum import level
+from vacuum.table_file import ADD_HEADER, TableFileError
 
 if False:  # types only
     from vacuum.table import Table
 
 
-def doubt(table: "Table", guesses: "list[str]", signal_unit: str) -> str:
-    """Why one of the guesses ("order", "signal", "pressure") is probably wrong, or ""."""
+def check(table: "Table", guesses: "list[str]") -> None:
+    """Raises TableFileError if one of the guesses ("order", "mV", "mbar") is probably wrong."""
+    if cause := _doubt(table, guesses):
+        raise TableFileError(f"{cause}. {ADD_HEADER}")
+
+
+def _doubt(table: "Table", guesses: "list[str]") -> str:
     # The outermost signals as they were written, from the least to the greatest.
-    per_unit = 1e3 if signal_unit == "mV" else 1e6
+    per_unit = 1e3 if "mV" in guesses else 1e6
     ends = [table.signals[at % len(table.signals)] for at in (0, 1, -2, -1)]
     ends += [] if table.zero is None else [table.zero]
     written = sorted(signal / per_unit for signal in set(ends))
@@ -21,17 +27,17 @@ def doubt(table: "Table", guesses: "list[str]", signal_unit: str) -> str:
         signal_span = greatest / min([value for value in written if value > 0] or [1])
         pressure_span = top / table.pressure(0)
         if (signal_span >= 50 and signal_span > 10 * pressure_span) or (
-            signal_unit == "mV" and top <= 15 and pressure_span < 99.9
+            "mV" in guesses and top <= 15 and pressure_span < 99.9
         ):
             return "The first column looks like the pressure, and the second like the signal"
-    if "signal" in guesses and signal_unit == "mV":
+    if "mV" in guesses:
         if least >= 3 and greatest <= 22:
             return "The signal looks like milliamperes, which must be converted to volts"
         if round(greatest, 1) in (1023, 4095):
             return "The signal looks like a converter's counts, which must be converted to volts"
         if len(written) > 2 and written[-2] <= 15 and greatest > 4 * written[-2]:
             return f"Only the signal {greatest:g} is over 15: a typing error, unless all are in mV"
-    if "pressure" in guesses:
+    if "mbar" in guesses:
         if top > 10000:
             return f"A pressure of {top:g} looks more like Pa or mTorr than mbar"
         if _has_only_760(table):

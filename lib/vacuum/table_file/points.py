@@ -1,16 +1,17 @@
-"""Checks that two columns are one steady curve, and makes it a table."""
-
-from array import array
+"""Checks that two columns are one steady curve, and makes them a table's integers."""
 
 from vacuum import level, units
-from vacuum.table import Table
+from vacuum.paged import Paged
 from vacuum.table_file import TableFileError
 
 if False:  # types only
-    from collections.abc import Generator
+    from collections.abc import Generator, Iterable, Sequence
 
-    from vacuum.paged import Paged
+    from vacuum.table import Table
     from vacuum.table_file.sheet import Floats
+
+    Rows = Iterable[tuple[int, float, float]]  # line, signal and pressure
+    Points = tuple[Paged, Paged, int | None]  # a table's signals, levels and zero
 
 _PER_STEP = 32  # rows between two yields
 
@@ -20,42 +21,28 @@ def build(
     signal_unit: str,
     pressures: "Floats",
     pressure_unit: str,
-    lines: "Paged",
-) -> Table:
-    """A log table. The columns are used up: a small heap has no room for them and a table."""
+    lines: "Sequence[int]",
+) -> "Table":
+    """A log table from what `meaning.decide` gives."""
     from vacuum.steps import finish
-    from vacuum.table_file.fitting import completing
+    from vacuum.table_file.meaning import completing, in_arrays
 
-    table = finish(building(signals, signal_unit, pressures, pressure_unit, lines))
-    finish(completing(table, "log", []))
-    return in_arrays(table)
-
-
-def in_arrays(table: Table) -> Table:
-    table.signals, table.levels = array("i", table.signals), array("i", table.levels)
-    return table
+    rows = [(line, signals[row], pressures[row]) for row, line in enumerate(lines)]
+    points = finish(building(rows, signal_unit, pressure_unit))
+    return in_arrays(finish(completing(points, [], [], "log"))[0])
 
 
-def building(
-    signals: "Floats",
-    signal_unit: str,
-    pressures: "Floats",
-    pressure_unit: str,
-    lines: "Paged",
-) -> "Generator[None, None, Table]":
-    """The points alone, in steps as `vacuum.steps` describes; `fitting.completing` follows."""
+def building(rows: "Rows", signal_unit: str, pressure_unit: str) -> "Generator[None, None, Points]":
+    """In steps, as `vacuum.steps` describes. It goes through the rows twice."""
     volts_per = {"V": 1.0, "mV": 1e-3, "uV": 1e-6}[signal_unit]
     mbar_per = 1000.0 if pressure_unit == "bar" else units.mbar_per(pressure_unit)
     # Tables in Torr were mostly converted from round mbar, to about five digits.
     digits = b"%.5g" if pressure_unit.endswith("Torr") else b"%.6g"
-    signal_way = yield from _direction(signals)
-    pressure_way = yield from _direction(pressures)
-    table = Table()
-    table.signals, table.levels = signals.words, pressures.words  # type: ignore[assignment]
-    count = 0
+    signal_way, pressure_way = yield from _directions(rows)
+    signals, levels, zero = Paged(), Paged(), None
     previous = None
-    for row, line in enumerate(lines):
-        signal, pressure = signals[row], pressures[row]
+    for count, row in enumerate(rows):
+        line, signal, pressure = row
         volts, mbar = signal * volts_per, pressure * mbar_per
         if not -1 <= volts <= 15:
             raise TableFileError(f"{signal:g} {signal_unit} is outside -1 to 15 V", line)
@@ -70,42 +57,42 @@ def building(
                 cause = "both columns turn back: a second table, or a row out of order"
                 raise TableFileError(cause, line)
             if signal_step <= 0 and (signal_step or pressure_step):
-                raise _out_of_order("signal", signal, previous[2], signal_unit, row, lines)
+                raise _out_of_order(1, signal_unit, row, previous[2])
             if pressure_step <= 0 and signal_step:
-                raise _out_of_order("pressure", pressure, previous[3], pressure_unit, row, lines)
-        previous = microvolts, mbar, signal, pressure
+                raise _out_of_order(2, pressure_unit, row, previous[2])
+        previous = microvolts, mbar, row
         if not mbar:
-            table.zero = microvolts
+            zero = microvolts
         elif signal_step:  # Otherwise the row is a repeat.
-            table.signals[count], table.levels[count] = microvolts, level.from_mbar(mbar)
-            count += 1
-        if not row % _PER_STEP:
+            signals.append(microvolts)
+            levels.append(level.from_mbar(mbar))
+        if not count % _PER_STEP:
             yield
-    for words in (signals.words, pressures.words):
-        words.truncate(count)
-        for row in range(count // 2 if pressure_way < 0 else 0):
-            words[row], words[count - 1 - row] = words[count - 1 - row], words[row]
+    for values in (signals, levels) if pressure_way < 0 else ():
+        values.reverse()
         yield
-    return table
+    return signals, levels, zero
 
 
-def _direction(values: "Floats") -> "Generator[None, None, int]":
-    """The way that most steps go."""
-    votes, previous = 0, values[0]
-    for row in range(1, len(values.words)):
-        value = values[row]
-        votes += (value > previous) - (value < previous)
-        previous = value
-        if not row % (4 * _PER_STEP):
+def _directions(rows: "Rows") -> "Generator[None, None, tuple[int, int]]":
+    """The way that most steps of the signal go, and of the pressure."""
+    signal_votes = pressure_votes = 0
+    previous = None
+    for count, (_, signal, pressure) in enumerate(rows):
+        if previous:
+            signal_votes += (signal > previous[0]) - (signal < previous[0])
+            pressure_votes += (pressure > previous[1]) - (pressure < previous[1])
+        previous = signal, pressure
+        if not count % _PER_STEP:
             yield
-    return -1 if votes < 0 else 1
+    return -1 if signal_votes < 0 else 1, -1 if pressure_votes < 0 else 1
 
 
 def _out_of_order(
-    name: str, value: float, previous: float, unit: str, row: int, lines: "Paged"
+    column: int, unit: str, row: "tuple[int, float, float]", before: "tuple[int, float, float]"
 ) -> TableFileError:
     return TableFileError(
-        f"the {name} must only rise or only fall, but {value:g} {unit} "
-        f"follows {previous:g} {unit} on line {lines[row - 1]}",
-        lines[row],
+        f"the {'signal' if column == 1 else 'pressure'} must only rise or only fall, but "
+        f"{row[column]:g} {unit} follows {before[column]:g} {unit} on line {before[0]}",
+        row[0],
     )

@@ -1,15 +1,15 @@
 """What a file held, kept until it is known what it means: a header may be the last line."""
 
+from array import array
 from io import BytesIO
 from struct import pack, pack_into, unpack_from
 
-from vacuum.table_file import MAX_POINTS, TableFileError, too_many_points
+from vacuum.table_file import CELL, MAX_POINTS, TableFileError, too_many_points
 
 if False:  # types only
-    from collections.abc import Iterator, Sequence
+    from collections.abc import Sequence
     from typing import Protocol
 
-    from vacuum.paged import Paged
     from vacuum.table_file.cells import Number
     from vacuum.table_file.header import Header
 
@@ -22,26 +22,22 @@ if False:  # types only
 
 
 MAX_ROWS = MAX_POINTS + 16  # with titles, repeats and a zero-pressure row
-# A number on the tape: its line, its column's slot, a mark that may group thousands or 0, its value
-_CELL = "<HBBf"
-_CELL_BYTES = 8
 
 
 class Floats:
-    """Single-precision floats in the room of integers, which the table then takes over."""
+    """A column as `meaning.decide` gives it: single-precision floats in an array of integers."""
 
-    def __init__(self, words: "Paged") -> None:
-        self.words = words
+    def __init__(self, room: int) -> None:
+        self.words = array("i", range(room))
+        self.words[:] = array("i")
 
     def __getitem__(self, row: int) -> float:
-        pages = self.words.pages
-        size = len(pages[0])
-        return unpack_from("f", pages[row // size], row % size * 4)[0]  # type: ignore[no-any-return]
+        return unpack_from("f", self.words, 4 * row)[0]  # type: ignore[no-any-return]
 
-    def append(self, value: float) -> None:
-        self.words.append(0)
-        page = self.words.pages[-1]
-        pack_into("f", page, 4 * len(page) - 4, value)
+    def put(self, row: int, value: float) -> None:
+        if row == len(self.words):
+            self.words.append(0)
+        pack_into("f", self.words, 4 * row, value)
 
 
 class Column:
@@ -67,13 +63,15 @@ class Sheet:
         self.mentions_millivolts = 0  # the line of such a title
         self.interpolation = ""  # if the file states it
         self.skipped = 0, 0  # lines of text: how many, and the first
+        self.header_line = 0
+        self.suspect: TableFileError | None = None  # a damaged row, if more rows follow
         self._room = MAX_ROWS
         self._written = 0  # numbers
         self.clear()
 
     def clear(self) -> None:
         """Forget the rows so far. They stay on the tape."""
-        self._forgotten = self._written
+        self.forgotten = self._written
         self.rows = self.first_line = self.last_line = 0
         self.columns: dict[int, Column] = {}
         self.separator = ""  # known from the first row that holds only numbers
@@ -101,18 +99,8 @@ class Sheet:
                 value *= float("inf")  # as in single precision; CPython would not pack it
             if not doubtful and mark not in column.marks:
                 column.marks += mark
-            self.tape.write(pack(_CELL, line, column.slot, ord(mark) if doubtful else 0, value))
+            self.tape.write(pack(CELL, line, column.slot, ord(mark) if doubtful else 0, value))
             self._written += 1
         self._room -= 1
         self.rows += 1
         self.first_line, self.last_line = self.first_line or line, line
-
-    def numbers(self) -> "Iterator[tuple[int, int, int, float]]":
-        self.tape.seek(self._forgotten * _CELL_BYTES)
-        while piece := self.tape.read(16 * _CELL_BYTES):
-            for at in range(0, len(piece), _CELL_BYTES):
-                yield unpack_from(_CELL, piece, at)
-
-    def floats(self, words: "Paged") -> Floats:
-        """So that a stage needs no copy of this module for itself."""
-        return Floats(words)
