@@ -40,6 +40,8 @@ _NOT_COUNTED = (
 )
 _DUMP = re.compile(r"Trigger: --dump-(before|after)=.*?\nsummary: (\d+)(.*?)\ntotals:", re.S)
 _COLLECTING = re.compile(r"^cfn=gc_collect\ncalls=.*\n\S+ (\d+)", re.M)
+# Collections are not counted, and routine ones would take most of the run's time.
+_ONLY_NEEDED_COLLECTIONS = b"import gc\ngc.threshold = lambda amount=None: -1\n"
 _LONGEST_DUMP = 1_000_000
 _TICK_S = 0.05
 _REST_S = 2
@@ -141,11 +143,11 @@ def _stretches(dumps: Path, start: int, with_waits: bool = False) -> list[int]:
 
 
 def _await_rest(dumps: Path) -> None:
-    """Until asyncio has been waiting for a third of the supervisor's tick."""
+    """Until asyncio has been waiting for an eighth of the supervisor's tick."""
 
     def rests() -> bool:
         size = dumps.stat().st_size
-        time.sleep(float(_TICK_S / 3 / _SPEED))
+        time.sleep(float(_TICK_S / 8 / _SPEED))
         with dumps.open("rb") as file:
             file.seek(max(0, size - _LONGEST_DUMP))
             triggers = re.findall(rb"Trigger: --dump-(\w+)", file.read())
@@ -178,6 +180,8 @@ def _counted_board(release: str) -> Iterator[tuple[VirtualBoard, Path]]:
             image.apply_settings(board.flash, _SETTINGS, PASSWORD)
         else:
             baseline.flash(board.flash, _SETTINGS, PASSWORD)
+        with image.mounted(board.flash) as files:
+            image.write(files, "/boot.py", _ONLY_NEEDED_COLLECTIONS)
         try:
             board.start(wait=False)
             wait_until(lambda: board.control("state")["sockets"] >= 2, "the start", _TIMEOUT_S)
