@@ -7,11 +7,13 @@ from itertools import chain, islice
 
 from vacgauge.program import compiler, mpy
 from vacgauge.program.archive import ALL_NAMES, LOADER, Member
+from vacgauge.program.imports import imported, reached
 from vacgauge.program.staying import exception_classes, plan_of
 from vacgauge.program.syntax import Trees, nodes
 from vacgauge.shrink import (
     bytecode,
     constants,
+    excerpts,
     handover,
     letting_go,
     merging,
@@ -62,8 +64,13 @@ def shrunk(trees: Trees, stored: Iterable[str]) -> list[Member]:
     handover.hand_over(trees, plan.staying(trees), copier, apart, fixed)
     unused.drop_unused(trees, [LOADER], as_values, fixed_or_anchored)
 
-    letting_go.insert(trees, set(trees) - plan.staying(trees))
+    passing = set(trees) - plan.staying(trees)
+    letting_go.insert(trees, passing)
     homes |= {new: homes.get(old, old) for new, old in messages.move_out(trees, exceptions).items()}
+    parts = excerpts.cut(trees, passing - apart)
+    homes |= {new: homes.get(old, old) for new, old in parts.items()}
+    for name in set(trees) - set(reached([LOADER], lambda name: imported(trees[name], trees))):
+        del trees[name]
     grouped = merging.groups(trees, plan, apart)
     remembered = plan.remembered(trees)
     staying = {name for name, members in grouped.items() if remembered.intersection(members)}
@@ -105,14 +112,14 @@ def shrunk(trees: Trees, stored: Iterable[str]) -> list[Member]:
     return [*members, _all_names(lasting - outside.BUILT_IN)]
 
 
-def shrunk_for(trees: Trees, imported: set[str], scripts: Iterable[bytes]) -> list[Member]:
-    """Under their own names and unmerged, for scripts that have `imported` some of them."""
+def shrunk_for(trees: Trees, wanted: set[str], scripts: Iterable[bytes]) -> list[Member]:
+    """Under their own names and unmerged, for scripts that have imported those `wanted`."""
     used = set[str]().union(*map(outside.identifiers, scripts))
     exceptions = exception_classes(trees)
     fixed, keywords = outside.fixed_names(trees) | used, outside.keywords(trees.values()) | used
-    as_values = symbols.mark_globals(trees) | imported
+    as_values = symbols.mark_globals(trees) | wanted
     constants.fold(trees)
-    unused.drop_unused(trees, imported, as_values, fixed)
+    unused.drop_unused(trees, wanted, as_values, fixed)
     attributes = names.attributes(trees)
     code = _compiled(trees, set())
     for name, module in code.bytecode.items():

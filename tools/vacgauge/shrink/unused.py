@@ -26,6 +26,18 @@ def drop_unused(
         rewrite(tree, lambda node: [node] if node in used.statements else [])
 
 
+def needed_for(wanted: set[str], tree: ast.Module) -> list[ast.stmt]:
+    """The statements at a module's top that these of its symbols need. Classes stay whole."""
+    names, kept = set(wanted), set[ast.stmt]()
+    defined = {node: set(_defined(node, tree)) for node in tree.body}
+    while more := [
+        n for n in tree.body if n not in kept and (not defined[n] or defined[n] & names)
+    ]:
+        kept.update(more)
+        names.update(referred_to(part) for node in more for part in nodes(node))
+    return [node for node in tree.body if node in kept]
+
+
 def is_pure(value: ast.AST) -> bool:
     """Whether it could be left unevaluated with nobody the wiser."""
     if isinstance(value, ast.Lambda):
