@@ -66,7 +66,7 @@ STAYING_ONCE_LOADED = (
     ("app.switching.enable",),
     ("app.switching.healthy",),
 )
-# Functions of those modules that stay in flash between calls. No callback may reach one.
+# Functions that stay in flash between calls. No callback may reach one.
 RARELY_CALLED = (
     "app.boards.ads1115.Converter.range_for",
     "app.events.Events.save",
@@ -78,6 +78,15 @@ RARELY_CALLED = (
     "app.settings.store.Store.reset",
     "app.startup._build",
     "app.supervisor.Supervisor.__init__",
+    # Parts of two jobs that run side by side, since an update takes no turn.
+    "app.update.bundle._checked_manifest",
+    "app.update.bundle._empty",
+    "app.update.bundle._occupied",
+    "app.update.slots.begin_upload",
+    "app.update.slots.switch",
+    "app.web.api.metrics._channels",
+    "app.web.api.metrics._device",
+    "app.web.api.metrics._outputs",
 )
 
 _IN_ALL, _IN_ONE_PIECE = 1, 2

@@ -91,9 +91,9 @@ def _slot_files(
 
 
 def _held_texts(schema: bytes) -> list[str]:
-    """The keys and values that the settings hold from the first start on."""
+    """The settings' keys and default values."""
     pairs = [(entry["key"], entry.get("default")) for entry in json.loads(schema)]
-    return [text for pair in pairs if pair[1] is not None for text in pair if isinstance(text, str)]
+    return [text for pair in pairs for text in pair if isinstance(text, str)]
 
 
 def pack(files: dict[str, bytes], version: str) -> bytes:
