@@ -2,8 +2,10 @@
 
 import pytest
 
+from app import memory
+from app.settings import saving
+from app.settings.store import Store
 from host_tests.support.board import PASSWORD
-from vacgauge.firmware.app import memory
 from vacgauge.http import Device, Refused
 
 EXTENDED = {"modbus.map": "extended", "modbus.tcp": True}
@@ -38,3 +40,18 @@ def test_a_chip_with_psram_holds_everything_and_forgets_nothing(make_board):
     assert device.send("PATCH", "/api/config", {"display": "ssd1306"})["display"] == "ssd1306"
     device.get("/metrics")
     assert {"metrics", "change"} <= set(board.control("modules")["modules"])
+
+
+def test_limits_are_saved_even_with_no_room_for_the_whole_file(tmp_path, monkeypatch):
+    def no_room(*_):
+        raise MemoryError
+
+    store = Store(str(tmp_path), "board")
+    store.update({"modbus.id": 9})
+    monkeypatch.setattr(saving, "_content", no_room)
+    with pytest.raises(MemoryError):
+        store.update({"modbus.id": 10})
+    store.update({"ch1.low": 2.0, "ch1.high": 5.0})
+    again = Store(str(tmp_path), "board")
+    assert [again[key] for key in ("modbus.id", "ch1.low", "ch1.high")] == [9, 2.0, 5.0]
+    assert again.damage is None

@@ -14,7 +14,7 @@ from app.event_codes import SAVE_FAILED
 from app.settings.gauge import is_limit
 
 if False:  # types only
-    from collections.abc import Callable, Iterator, Sequence
+    from collections.abc import Callable, Iterable, Iterator, Sequence
     from typing import Any
 
     from app.settings.gauge import Gauges
@@ -23,6 +23,7 @@ if False:  # types only
 MAGIC = "vacgauge-settings"
 FORMAT = 1
 _PIECE_BYTES = 160
+_OPEN_FILE_BYTES = 320
 
 
 def save(
@@ -43,7 +44,13 @@ def save(
         return changed
     for key in changed:
         store.held.setdefault(key, None)  # Now the dict need not grow after the save.
-    content = _content(store, changes)
+    content: Iterable[bytes]
+    try:
+        content = _content(store, changes)
+    except MemoryError:
+        if not all(map(is_limit, changed)):
+            raise
+        content = _line_by_line(store, changes)  # A PLC must not be refused beside a large job.
     with store.hold:
         _write(store, content)
         _commit(store, changes, gauges, take_effect)
@@ -79,17 +86,33 @@ def _content(store: "Store", changes: "Values") -> "list[bytes]":
     checksum = 0
     for piece in pieces:
         checksum = crc32(piece, checksum)
-    pieces[0] = f"{MAGIC} {FORMAT} {checksum:08x}\n".encode()
+    pieces[0] = _head(checksum)
+    bytearray(_OPEN_FILE_BYTES)  # It raises unless there is still room to open the file.
     return pieces
 
 
-def _write(store: "Store", content: "list[bytes]") -> None:
+def _line_by_line(store: "Store", changes: "Values") -> "Iterator[bytes]":
+    """The same content in almost no heap, for twice the time."""
+    checksum = 0
+    for text in _lines(store, changes):
+        checksum = crc32((text + "\n").encode(), checksum)
+    yield _head(checksum)
+    for text in _lines(store, changes):
+        yield (text + "\n").encode()
+
+
+def _head(checksum: int) -> bytes:
+    return f"{MAGIC} {FORMAT} {checksum:08x}\n".encode()
+
+
+def _write(store: "Store", content: "Any") -> None:
     path = store.folder + "/settings"
     try:
-        if store.revision or files.exists(path):
+        if isinstance(content, list) and (store.revision or files.exists(path)):
             files.write_in_place(path, content, store.hold)
         else:
             # A file that is being created exists at once, and empty it would count as damaged.
+            # Content that is made as it is written may fail half way.
             files.write_in_place(path + ".tmp", content, store.hold)
             os.rename(path + ".tmp", path)
     except OSError as error:
@@ -110,7 +133,7 @@ def _commit(
         store.kept.pop(key, None)
 
 
-def _tell(store: "Store", changed: "list[str]", content: "list[bytes]") -> None:
+def _tell(store: "Store", changed: "list[str]", content: "Any") -> None:
     """The change is in effect, so a lack of memory must no longer look like a refusal."""
     try:
         if store.events:
