@@ -14,7 +14,6 @@ if False:  # types only
     from app.system import Hold
 
     Values = dict[str, Any]
-    from loader import Archive
 
 # The build reads these three lists. Without PSRAM a module is forgotten as its import ends, unless
 # it is named here or imported at the top of one that is. One that defines an exception or has
@@ -110,7 +109,7 @@ _anchor: object = None
 _classic = False
 
 
-def prepare(archive: "Archive") -> None:
+def prepare(archive: "Any") -> None:
     """Called once, before anything large is loaded and before the radio starts."""
     global roomy, _archive, _classic
     free = sum(_free_ram(_IN_ALL))

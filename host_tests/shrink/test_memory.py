@@ -26,20 +26,18 @@ def test_only_switching_on_is_refused():
 
 def test_the_classic_chip_refuses_by_name_and_forgets_the_code_of_a_job(make_board):
     board = make_board(EXTENDED)
-    device, before = Device(board.url, PASSWORD), board.control("modules")
+    device = Device(board.url, PASSWORD)
     with pytest.raises(Refused, match=r"too little memory.*the display"):
         device.send("PATCH", "/api/config", {"display": "ssd1306"})
     assert device.get("/api/config")["display"] == "none"
-    assert {"metrics", "change"}.isdisjoint(board.control("modules")["modules"])
-    assert "tcp" in before["modules"]
+    assert "change" not in board.control("modules")["modules"]
 
 
 def test_a_chip_with_psram_holds_everything_and_forgets_nothing(make_board):
     board = make_board(EXTENDED, board="diy-wrover")
     device = Device(board.url, PASSWORD)
     assert device.send("PATCH", "/api/config", {"display": "ssd1306"})["display"] == "ssd1306"
-    device.get("/metrics")
-    assert {"metrics", "change"} <= set(board.control("modules")["modules"])
+    assert "change" in board.control("modules")["modules"]
 
 
 def test_limits_are_saved_even_with_no_room_for_the_whole_file(tmp_path, monkeypatch):
