@@ -78,11 +78,16 @@ RARELY_CALLED = (
     "app.startup._build",
     "app.supervisor.Supervisor.__init__",
     # Parts of two jobs that run side by side, since an update takes no turn.
+    "app.update.bundle._check_name",
     "app.update.bundle._checked_manifest",
     "app.update.bundle._empty",
+    "app.update.bundle._make_parents",
+    "app.update.bundle._member",
     "app.update.bundle._occupied",
+    "app.update.install._runtime",
+    "app.update.install._switch",
     "app.update.slots.begin_upload",
-    "app.update.slots.switch",
+    "app.update.slots.end_upload",
     "app.web.api.metrics._channels",
     "app.web.api.metrics._device",
     "app.web.api.metrics._outputs",
@@ -96,7 +101,7 @@ _FIRST_AREA_BYTES = 57_344
 _GROWTH_BYTES = 53_000
 _S3_GROWTH_BYTES = 96_000
 # Collecting early keeps the free room in one piece. With PSRAM, each collection takes longer.
-_COLLECT_EVERY_BYTES = 4096
+_COLLECT_EVERY_BYTES = 8192
 _ROOMY_COLLECT_EVERY_BYTES = 65_536
 # What the classic chip can hold beyond the defaults, and still do every job under load.
 _ROOM_FOR_FEATURES_BYTES = 15_600

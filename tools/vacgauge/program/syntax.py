@@ -62,7 +62,7 @@ def rewrite(node: ast.AST, change: Callable[[ast.stmt], list[ast.stmt]]) -> None
 
 def substitute(node: ast.AST, change: Callable[[ast.AST], ast.AST]) -> None:
     """Put in each node's place what `change` makes of it, innermost first."""
-    for field in _fields_with_nodes(type(node)):
+    for field in () if type(node) in _LEAVES else _fields_with_nodes(node._fields):
         value = getattr(node, field, None)
         if type(value) is list:
             for at, item in enumerate(value):
@@ -77,7 +77,7 @@ def substitute(node: ast.AST, change: Callable[[ast.AST], ast.AST]) -> None:
 def children(node: ast.AST) -> list[ast.AST]:
     """Like `ast.iter_child_nodes`, but much faster, and without operators and contexts."""
     found: list[ast.AST] = []
-    for field in _fields_with_nodes(type(node)):
+    for field in () if type(node) in _LEAVES else _fields_with_nodes(node._fields):
         value = getattr(node, field, None)
         if type(value) is list:
             found += filter(None, value)
@@ -96,5 +96,5 @@ def nodes(root: ast.AST) -> list[ast.AST]:
 
 
 @cache
-def _fields_with_nodes(kind: type[ast.AST]) -> tuple[str, ...]:
-    return () if kind in _LEAVES else tuple(f for f in kind._fields if f not in _PLAIN_FIELDS)
+def _fields_with_nodes(fields: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(field for field in fields if field not in _PLAIN_FIELDS)
