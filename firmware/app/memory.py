@@ -71,6 +71,7 @@ RARELY_CALLED = (
     "app.events.Events.save",
     "app.memory.check_fits",
     "app.memory.prepare",
+    "app.memory.suit_collecting_to",
     "app.network.dns.answer",
     "app.network.ethernet._start",
     "app.network.manager.Wifi._join",
@@ -102,9 +103,11 @@ _GROWTH_BYTES = 53_000
 _S3_GROWTH_BYTES = 96_000
 # Collecting early keeps the free room in one piece. With PSRAM, each collection takes longer.
 _COLLECT_EVERY_BYTES = 8192
+_CROWDED_COLLECT_EVERY_BYTES = 4096
 _ROOMY_COLLECT_EVERY_BYTES = 65_536
 # What the classic chip can hold beyond the defaults, and still do every job under load.
 _ROOM_FOR_FEATURES_BYTES = 15_600
+_CROWDED_BYTES = 13_000
 
 roomy = False
 # Large jobs and long replies take it, since two at once would not fit.
@@ -166,6 +169,12 @@ def _grow(size: int) -> None:
 def read_code_under(hold: "Hold") -> None:
     """From now on an import or a page reads the flash only inside `with hold:`."""
     _archive.hold = hold
+
+
+def suit_collecting_to(values: "Values") -> None:
+    """Called once, with the settings at the start, and before the bus is opened."""
+    if _classic and sum(size for size, _, keys in _features(values) if keys) > _CROWDED_BYTES:
+        gc.threshold(_CROWDED_COLLECT_EVERY_BYTES)
 
 
 def check_fits(values: "Values", changes: "Values") -> None:

@@ -58,6 +58,7 @@ def _build(slot: str, watchdog: machine.WDT) -> "tuple[Parts, Hardware, list[Ser
     events.add(event_codes.RESET, causes[system.reset_cause if system.reset_cause < 6 else 0])
     store = Store(files.DATA, "vacgauge-" + system.serial[-6:], system.hold, _check_board)
     store.events = events
+    memory.suit_collecting_to(store.held)
     system.feed()
     hardware = _open_hardware(store, events, system)
     meter = Meter(len(store.gauges), hardware.converter, hardware.measure_timer, events)
