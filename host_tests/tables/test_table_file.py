@@ -2,12 +2,13 @@
 
 import random
 from array import array
+from itertools import product
 
 import pytest
 from pytest import approx
 
 from vacuum import download, laws, presets, rows
-from vacuum.table_file import meaning, points
+from vacuum.table_file import cells, meaning, points
 from vacuum.table_file.reader import Reader
 
 CURVE = [[0.4, 0.002], [0.95, 0.05], [1.375, 2.5], [2.1, 1000]]
@@ -220,6 +221,13 @@ def test_a_long_table_is_whole_when_it_is_turned_round_and_gains_a_point(receive
     (reply,) = receive("mV,mbar\n" + lines[0] + "".join(lines))
     pressures = [count / 10000, *range(1, count + 1)]
     assert reply["points"] == [approx([mbar / 100, mbar], rel=1e-5) for mbar in pressures]
+
+
+def test_the_short_path_reads_a_number_as_the_long_one_does():
+    texts = ["".join(word) for size in range(1, 6) for word in product("01.,eE-f", repeat=size)]
+    read = {text: cells.plain_number(text.encode()) for text in texts}
+    assert read["1.001"] == (1.001, ".", True)
+    assert [text for text, it in read.items() if it and it != cells.number(text.strip())] == []
 
 
 def test_an_upload_that_breaks_off_gives_no_table(receive):

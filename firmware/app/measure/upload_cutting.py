@@ -25,12 +25,13 @@ async def cut(stream: "Any", length: int, spool: "Spool") -> None:
     def keep(line: int, record: bytes, is_comment: bool) -> None:
         if spool.size > _MAX_SPOOLED:
             raise TableFileError("the file has too many lines; keep only the table", line)
-        spool.write(struct.pack("<HHB", line, len(record), is_comment) + record)
+        spool.write(struct.pack("<HHB", line, len(record), is_comment))
+        spool.write(record)
 
     records = Records(keep, True)
     buffer = bytearray(_PIECE_BYTES)
     while count := await stream.readinto(buffer):
-        records.feed(bytes(buffer[:count]))
+        records.feed(bytes(memoryview(buffer)[:count]))
         length -= count
         await asyncio.sleep_ms(0)
     if length:

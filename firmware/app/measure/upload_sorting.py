@@ -21,16 +21,16 @@ async def lay_out(records: "Spool", numbers: "Spool") -> Sheet:
     sheet = Sheet(0, numbers)
     layout = Layout(sheet)
     records.seek(0)
-    waiting, taken = b"", 0
+    waiting, at, taken = b"", 0, 0
     while piece := records.read(_PIECE_BYTES):
-        waiting += piece
-        while len(waiting) >= _HEAD_BYTES:
-            line, size, is_comment = struct.unpack_from("<HHB", waiting)
-            end = _HEAD_BYTES + size
-            if end > len(waiting):
+        waiting, at = waiting[at:] + piece, 0
+        while at + _HEAD_BYTES <= len(waiting):
+            line, size, is_comment = struct.unpack_from("<HHB", waiting, at)
+            start = at + _HEAD_BYTES
+            if start + size > len(waiting):
                 break
-            layout.take(line, waiting[_HEAD_BYTES:end], is_comment)
-            waiting = waiting[end:]
+            at = start + size
+            layout.take(line, waiting[start:at], is_comment)
             taken += 1
             if not taken % _RECORDS_PER_STEP or size > _LONG_RECORD:
                 layout.rest()  # What other tasks do meanwhile needs the room.

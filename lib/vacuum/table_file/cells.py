@@ -80,21 +80,22 @@ def plain_number(cell: bytes) -> "Number | None":
 
     It is None for all else.
     """
-    whole, _, decimals = cell.partition(b".")
-    if whole.isdigit() and decimals.isdigit() and len(decimals) != 3 and len(cell) <= 40:
-        return float(cell), ".", False
-    text = cell.strip().lower()
-    mark = "," if b"," in text else "." if b"." in text else ""
+    # Cutting nothing apart leaves little garbage, whose collection costs a chip more than this.
+    text = cell.strip()
+    if not 0 < len(text) <= 40 or not 0x30 <= text[0] <= 0x39:
+        return None
     suffixed = text.endswith(b"f")
+    mark = "," if b"," in text else "." if b"." in text else ""
     text = (text[:-1] if suffixed else text).replace(b",", b".")
-    body, e, exponent = text.partition(b"e")
-    whole, _, decimals = body.partition(b".")
-    if not whole.isdigit() or (mark and not decimals.isdigit()) or len(cell) > 40:
+    at = text.find(b".")
+    if text.strip(b"0123456789.e-+E") or text.endswith(b".") or b".e" in text or b".E" in text:
         return None
-    if e and not (_unsigned(exponent).isdigit() and len(exponent) < 5):
+    try:
+        value = float(text)
+    except ValueError:
         return None
-    doubtful = len(decimals) == 3 and len(whole) < 4 and whole[0] != 0x30 and not (e or suffixed)
-    return float(text), mark, doubtful
+    could_group = 0 < at == len(text) - 4 < 4 and text[0] != 0x30 and not suffixed
+    return value, mark, could_group and text[-3:].isdigit()
 
 
 def _unsigned(text: bytes) -> bytes:

@@ -1,5 +1,7 @@
 """A channel's lookup table. Each step imports its own code, as the heap is at its fullest."""
 
+import asyncio
+
 from app.errors import Refusal
 from app.web.route import route
 
@@ -18,6 +20,7 @@ if False:  # types only
 async def download(request: "Request", index: int, store: "Store", system: "System") -> "Response":
     """The curve in use, as CSV that uploads again; under /rows, all that a limit can snap to."""
     table = _in_use(store, system, index)
+    await asyncio.sleep_ms(0)
     from app.web.curve import as_csv
 
     return await as_csv(table, request.path.endswith("/rows"), f"channel-{index + 1}.csv")
@@ -43,17 +46,22 @@ async def upload(request: "Request", index: int, store: "Store", system: "System
 
         remove_unused(store, system.hold)
         raise
-    return _describe(_in_use(store, system, index), notes)
+    await asyncio.sleep_ms(0)
+    table = _in_use(store, system, index)
+    await asyncio.sleep_ms(0)
+    return _describe(table, notes)
 
 
 async def _receive_into_flash(
     request: "Request", store: "Store", system: "System"
 ) -> "tuple[str, list[str]]":
     table, notes = await _receive(request, store, system)
+    await asyncio.sleep_ms(0)
     from app.measure.tables import write
 
     name = write(store, system.hold, table)
     table.release()
+    await asyncio.sleep_ms(0)
     return name, notes
 
 

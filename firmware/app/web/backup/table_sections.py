@@ -1,5 +1,7 @@
 """Reads a backup's tables, strictly as they were written."""
 
+import asyncio
+
 from micropython import const
 
 from app.measure.tables import write
@@ -29,8 +31,10 @@ async def read_tables(lines: "Lines", store: "Store", hold: "Hold") -> "dict[str
             except (ValueError, UnicodeError):
                 cause = f"{heading} has volts,mbar and then 2 to {_MAX_POINTS} steady points"
                 raise lines.refusal(cause)
+            await asyncio.sleep_ms(0)
             changes[f"ch{number}.table"] = write(store, hold, table)
             table.release()
+            await asyncio.sleep_ms(0)
     return changes
 
 
