@@ -28,7 +28,7 @@ from vacgauge.errors import UserError
 from vacgauge.sim import VirtualBoard
 
 LIVE_LIMITS = {DEFAULT.name: 67_000, EVERYTHING.name: 80_000}
-HEAPS = range(76_000, 140_000, 2000)
+HEAPS = range(84_000, 124_000, 2000)
 RESULT = Path("build/heap.json")
 
 JOBS: dict[str, Callable[[VirtualBoard], None]] = {

@@ -145,7 +145,7 @@ def run(slot: str, watchdog: "Any") -> None:
     watchdog.feed()
     from app import memory
 
-    memory.prepare(archive)
+    memory.call_once(lambda: memory.prepare(archive))
     watchdog.feed()
     from app import startup
 

@@ -9,11 +9,13 @@ import gc
 from app.errors import Refusal
 
 if False:  # types only
-    from typing import Any
+    from collections.abc import Callable
+    from typing import Any, TypeVar
 
     from app.system import Hold
 
     Values = dict[str, Any]
+    Result = TypeVar("Result")
 
 # The build reads these three lists. Without PSRAM a module is forgotten as its import ends, unless
 # it is named here or imported at the top of one that is. One that defines an exception or has
@@ -164,6 +166,15 @@ def _grow(size: int) -> None:
     for _ in range(10):
         block.pop()
     _anchor = block
+
+
+def call_once(function: "Callable[[], Result]", levels: int = 3) -> "Result":
+    """For set-up code that is to leave the heap. It runs some levels further down the stack.
+
+    The collector takes any word on the stack for a reference, and the frames that come after this
+    call last for ever, with gaps that still hold what was there before.
+    """
+    return call_once(function, levels - 1) if levels else function()
 
 
 def read_code_under(hold: "Hold") -> None:
