@@ -2,6 +2,7 @@
 
 import mmap
 import os
+import tempfile
 import time
 
 from vacgauge.sim.board import layout
@@ -11,9 +12,16 @@ def ticks_diff(later: int, earlier: int) -> int:
     return (((later - earlier) & layout.TICKS_MASK) ^ layout.TICKS_HALF) - layout.TICKS_HALF
 
 
+def _nameless_file() -> int:
+    if hasattr(os, "memfd_create"):  # conda's Python lacks it
+        return os.memfd_create("vacgauge-board")
+    with tempfile.TemporaryFile() as file:
+        return os.dup(file.fileno())
+
+
 class Memory:
     def __init__(self) -> None:
-        self.descriptor = os.memfd_create("vacgauge-board")
+        self.descriptor = _nameless_file()
         os.ftruncate(self.descriptor, layout.SHARED_SIZE)
         self.bytes = mmap.mmap(self.descriptor, layout.SHARED_SIZE)
         self.words = memoryview(self.bytes).cast("i")
