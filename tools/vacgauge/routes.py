@@ -19,7 +19,8 @@ _TABLE = "app/web/route_table.py"
 _METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
 _ACCESS = ("open", "change", "upload")
 _FROM_REQUEST = ("request", "fields", "index")
-_ROWS_PER_TEXT = 10  # The device may have no room for all of them in one piece.
+_GROUP = 12  # routes in one text and one function: the device may have no room for all in one piece
+_START = "number, parts, request, fields, index"
 _PATH = re.compile(r"/metrics|/api(/[a-z0-9-]+)+|/api/channels/N(/[a-z0-9-]+)*")
 
 
@@ -151,21 +152,27 @@ def _without_declarations(source: bytes) -> bytes:
 
 
 def _table(routes: list[Route]) -> str:
-    rows = [
-        f"\n{route.method} {route.path} {number} {route.access} {int('fields' in route.parameters)}"
-        for number, route in enumerate(routes)
+    numbered = list(enumerate(routes))
+    groups = [numbered[at : at + _GROUP] for at in range(0, len(routes), _GROUP)]
+    texts = tuple("".join(_row(*each) for each in group) + "\n" for group in groups)
+    lines = [f"ROWS = {texts!r}"]
+    for place, group in enumerate(groups):
+        lines.append(f"def _group{place}({_START}):")
+        lines += (line for each in group for line in _branch(*each))
+    functions = "".join(f"_group{place}, " for place in range(len(groups)))
+    lines += [f"def start({_START}):", f"    return ({functions})[number // {_GROUP}]({_START})"]
+    return "\n".join([*lines, ""])
+
+
+def _row(number: int, route: Route) -> str:
+    takes_fields = int("fields" in route.parameters)
+    return f"\n{route.method} {route.path} {number} {route.access} {takes_fields}"
+
+
+def _branch(number: int, route: Route) -> list[str]:
+    arguments = (name if name in _FROM_REQUEST else f"parts.{name}" for name in route.parameters)
+    return [
+        f"    if number == {number}:",
+        f"        from {route.module} import {route.handler} as handler",
+        f"        return handler({', '.join(arguments)})",
     ]
-    texts = tuple(
-        "".join(rows[at : at + _ROWS_PER_TEXT]) + "\n" for at in range(0, len(rows), _ROWS_PER_TEXT)
-    )
-    lines = [f"ROWS = {texts!r}", "def start(number, parts, request, fields, index):"]
-    for number, route in enumerate(routes):
-        arguments = (
-            name if name in _FROM_REQUEST else f"parts.{name}" for name in route.parameters
-        )
-        lines += [
-            f"    if number == {number}:",
-            f"        from {route.module} import {route.handler} as handler",
-            f"        return handler({', '.join(arguments)})",
-        ]
-    return "\n".join([*lines, "    raise KeyError(number)", ""])

@@ -45,6 +45,7 @@ class Connection:
     uploading = False  # a signed-in upload may take as long as it keeps moving
     _has_turn = _gone = _long = False
     _input = b""
+    _output: "Any" = None
     _at = _head_bytes = _head_fields = _waited = _silent = _burst_bytes = 0
     _grace = _REQUEST_GRACE
     _silence_limit = _UPLOAD_SILENCE
@@ -52,7 +53,6 @@ class Connection:
 
     def __init__(self, stream: "Any") -> None:
         self._stream = stream
-        self._output = bytearray()
 
     def sweep(self, crowded: bool) -> None:
         """End a wait that has lasted too long."""
@@ -153,6 +153,9 @@ class Connection:
         return count
 
     async def awrite(self, data: "bytes | memoryview") -> None:
+        if self._output is None:
+            self._output = bytearray(PIECE_BYTES)
+            self._output[:] = b""  # It keeps its room, and so is not moved at each write.
         # microdot writes each header by itself; as separate segments they would wait for ACKs.
         if self._output and len(self._output) + len(data) > PIECE_BYTES:
             self._burst_bytes += len(self._output)
@@ -165,8 +168,8 @@ class Connection:
 
     async def _flush(self) -> None:
         self._grace, self._waited, self.uploading = _REPLY_GRACE, 0, False
-        output, self._output = self._output, bytearray()
-        await self._wait(self._stream.awrite(output))
+        await self._wait(self._stream.awrite(self._output))
+        self._output[:] = b""
         if self._gone:
             raise OSError("gone")
 

@@ -126,7 +126,7 @@ def _refusal(error: Exception, request: "Request | None") -> Response:
 
 def _as_json(reply: "dict[str, Any]") -> Response:
     """In small pieces, where microdot would make one large one."""
-    text: Any = io.BytesIO(PIECE_BYTES)
+    text: Any = io.BytesIO(PIECE_BYTES // 2)
     pieces = []
     text.write(b"{")
     for number, key in enumerate(reply):

@@ -20,15 +20,24 @@ def status(request: "Request", parts: "Parts") -> "dict[str, Any]":
     channels = []
     for index, channel in enumerate(parts.meter.channels):
         prefix = f"ch{index + 1}."
-        entry = described(channel)
-        entry["volts"] = _number(channel.volts())
-        entry["relay"] = bool(closed >> index & 1)
-        for key in ("name", "gauge", "doubt", "high", "low"):
-            entry[key] = store[prefix + key]
-        entry["enabled"] = not contacts.enables[index] or bool(closed >> FIRST_ENABLE + index & 1)
-        entry["starting"] = channel.starting
-        entry["why"] = contacts.why_off(index)
-        channels.append(entry)
+        shown = described(channel)
+        is_on = not contacts.enables[index] or bool(closed >> FIRST_ENABLE + index & 1)
+        channels.append(
+            {
+                "pressure": shown["pressure"],
+                "status": shown["status"],
+                "volts": _number(channel.volts()),
+                "relay": bool(closed >> index & 1),
+                "name": store[prefix + "name"],
+                "gauge": store[prefix + "gauge"],
+                "doubt": store[prefix + "doubt"],
+                "high": store[prefix + "high"],
+                "low": store[prefix + "low"],
+                "enabled": is_on,
+                "starting": channel.starting,
+                "why": contacts.why_off(index),
+            }
+        )
     outputs, switchings = {}, {}
     for index, name in enumerate(NAMES):
         if contacts.present >> index & 1:
