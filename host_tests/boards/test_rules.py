@@ -4,10 +4,10 @@ import json
 
 import pytest
 from typer.testing import CliRunner
-from vacgauge.firmware.app.boards import lookup, rules
 
 from vacgauge.cli import build_app
 from vacgauge.firmware import boards
+from vacgauge.firmware.app.boards import lookup, rules
 from vacgauge.firmware.errors import Refusal
 from vacgauge.firmware.settings import open_store
 

@@ -23,7 +23,7 @@ _DOUBLED = b"\x00\x03\x0c\x0f\x30\x33\x3c\x3f\xc0\xc3\xcc\xcf\xf0\xf3\xfc\xff"
 async def keep_up(
     display: "oled.Display | st7789.Display", screens: "Screens", system: "System"
 ) -> None:
-    """Runs until a restart, or until the display stops answering."""
+    """Runs until an update or a restart, or until the display stops answering."""
     columns = bytearray(_WIDTH)
     # Each turn sets it up and draws it whole, which mends whatever interference has done.
     while await display.prepare():
@@ -40,7 +40,7 @@ async def keep_up(
             if not frame:
                 display.light(True)  # Only now, or it would show what it held before.
             await asyncio.sleep_ms(_FRAME_MS)
-            if system.restart_wanted:
+            if system.restart_wanted or system.updating:
                 return
 
 

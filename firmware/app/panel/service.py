@@ -35,8 +35,8 @@ async def run(
     display = hardware.display
     while display and not system.restart_wanted:
         try:
-            # A display that is missing loads no more than this file.
-            if await display.prepare():
+            # Only this file stays while the display is missing, or an update needs the memory.
+            if not system.updating and await display.prepare():
                 await show(display)
         except MemoryError:
             pass  # Another task has filled the heap for a moment.
