@@ -43,12 +43,6 @@ class Member(io.IOBase):
         self._at += count
         return count
 
-    def read(self, count: int = -1) -> bytes:
-        left = self._end - self._at
-        buffer = bytearray(count if 0 <= count < left else left)
-        self.readinto(buffer)
-        return bytes(buffer)
-
     def ioctl(self, request: int, _: int) -> int:
         return _LARGEST_BUFFER if request == _GET_BUFFER_SIZE else 0
 
@@ -145,7 +139,7 @@ def run(slot: str, watchdog: "Any") -> None:
     watchdog.feed()
     from app import memory
 
-    memory.call_once(lambda: memory.prepare(archive))
+    memory.call_once(memory.prepare, (archive,))
     watchdog.feed()
     from app import startup
 

@@ -77,9 +77,11 @@ RARELY_CALLED = (
     "app.network.dns.answer",
     "app.network.ethernet._start",
     "app.network.manager.Wifi._join",
+    "app.settings.gauge.Gauge.snap",
     "app.settings.store.Store.reset",
     "app.startup._build",
     "app.supervisor.Supervisor.__init__",
+    "app.web.site.Site.__init__",
     # Parts of two jobs that run side by side, since an update takes no turn.
     "app.update.bundle._check_name",
     "app.update.bundle._checked_manifest",
@@ -168,13 +170,13 @@ def _grow(size: int) -> None:
     _anchor = block
 
 
-def call_once(function: "Callable[[], Result]", levels: int = 3) -> "Result":
+def call_once(function: "Callable[..., Result]", arguments: "Any", levels: int = 3) -> "Result":
     """For set-up code that is to leave the heap. It runs some levels further down the stack.
 
     The collector takes any word on the stack for a reference, and the frames that come after this
     call last for ever, with gaps that still hold what was there before.
     """
-    return call_once(function, levels - 1) if levels else function()
+    return call_once(function, arguments, levels - 1) if levels else function(*arguments)
 
 
 def read_code_under(hold: "Hold") -> None:

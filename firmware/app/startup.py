@@ -22,7 +22,7 @@ if False:  # types only
 
 def run(slot: str, watchdog: machine.WDT) -> None:
     """Ends only by a reset or by raising, and always with the outputs released."""
-    parts, hardware, services = memory.call_once(lambda: _build(slot, watchdog))
+    parts, hardware, services = memory.call_once(_build, (slot, watchdog))
     supervisor = Supervisor(parts, hardware)
     parts.store.watch(supervisor.show_warnings)
     supervisor.show_warnings()

@@ -10,7 +10,7 @@ _MEMORY = """
 ALWAYS_LOADED = (("loader",), ("app.memory",), ("app.startup",))
 STAYING_ONCE_LOADED = ({staying!r},)
 RARELY_CALLED = {rare!r}
-def call_once(function): return function()
+def call_once(function, arguments): return function(*arguments)
 def prepare(archive):
     archive.forgets = {forgets}
     archive.load("all names")
