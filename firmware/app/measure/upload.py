@@ -13,8 +13,8 @@ if False:  # types only
     from app.measure.spool import Spool
     from app.system import Hold
     from vacuum.table import Table
+    from vacuum.table_file.completion import Points
     from vacuum.table_file.pairs import Pairs
-    from vacuum.table_file.points import Points
     from vacuum.table_file.sheet import Sheet
 
 
@@ -80,6 +80,6 @@ def _building(pairs: "Pairs", signal_unit: str, unit: str) -> "Generator[None, N
 def _completing(
     points: "Points", notes: "list[str]", guesses: "list[str]", interpolation: str
 ) -> "Generator[None, None, tuple[Table, list[str]]]":
-    from vacuum.table_file.meaning import completing
+    from vacuum.table_file.completion import completing
 
     return completing(points, notes, guesses, interpolation)

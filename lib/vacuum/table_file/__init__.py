@@ -6,7 +6,7 @@
 
 A small device runs the stages one after the other, with only one's code loaded: `records` cuts
 the bytes into records, `layout` sorts these onto a `Sheet`, `choices` picks its columns and units,
-`points` checks them, and `meaning.completing` makes the table.
+`points` checks them, and `completion` makes the table.
 What is ambiguous raises TableFileError, and what was assumed is in the notes.
 """
 

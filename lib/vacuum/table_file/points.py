@@ -8,10 +8,10 @@ if False:  # types only
     from collections.abc import Generator, Iterable, Sequence
 
     from vacuum.table import Table
+    from vacuum.table_file.completion import Points
     from vacuum.table_file.sheet import Floats
 
     Rows = Iterable[tuple[int, float, float]]  # line, signal and pressure
-    Points = tuple[Paged, Paged, int | None]  # a table's signals, levels and zero
 
 _PER_STEP = 32  # rows between two yields
 
@@ -25,7 +25,7 @@ def build(
 ) -> "Table":
     """A log table from what `meaning.decide` gives."""
     from vacuum.steps import finish
-    from vacuum.table_file.meaning import completing, in_arrays
+    from vacuum.table_file.completion import completing, in_arrays
 
     rows = [(line, signals[row], pressures[row]) for row, line in enumerate(lines)]
     points = finish(building(rows, signal_unit, pressure_unit))
