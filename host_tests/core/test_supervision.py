@@ -13,11 +13,8 @@ from vacgauge import image
 LIMITS = {"ch1.low": 1, "ch1.high": 5, "ch1.filter_ms": 0}
 
 # Each service is wrapped in this. The fault strikes the one named by ch1.name.
-SERVICES = (
-    "firmware/app/services.py",
-    "return [(name, service) for",
-    "return [(name, _faulty(parts, name, service)) for",
-)
+_STARTER = "(name, _starter(index, parts, hardware))"
+SERVICES = "firmware/app/services.py", _STARTER, f"(name, _faulty(parts, *{_STARTER}))"
 FAULTY = """
 
 def _faulty(parts, name, service):
