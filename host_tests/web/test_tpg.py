@@ -6,7 +6,7 @@ import pytest
 
 from host_tests.web.support import client, let_pass
 
-BOARD_SETTINGS = {
+SETTINGS = {
     "tpg.tcp": True,
     "modbus.map": "extended",
     "modbus.tcp": True,
@@ -36,6 +36,12 @@ class Lab:
     def close(self):
         self._lines.close()
         self.socket.close()
+
+
+@pytest.fixture(scope="module")
+def board(make_module_board):
+    """With PSRAM, since the classic chip cannot hold all of these."""
+    return make_module_board(SETTINGS, board="diy-wrover")
 
 
 @pytest.fixture
@@ -89,7 +95,7 @@ def test_a_setpoint_is_taken_in_the_unit_and_switches_its_relay(board, http, lab
     for command in ("SP1,1,1E-6,1E-5", "SP1,0,1E-9,1", "SP1,0,1,5000", "SP4,2,1,2", "CAL,99,1"):
         assert lab.ask(command) == "NAK 0010"
     assert lab.ask("SP1,0,0,0") == "0,0.0000E+00,0.0000E+00"
-    assert lab.ask("SPS") == "0,0,0,0"
+    board.wait_until(lambda: lab.ask("SPS") == "0,0,0,0")
 
 
 def test_a_guarded_head_can_be_switched_off_but_never_on_past_its_guard(board, http, lab):

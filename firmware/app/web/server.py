@@ -42,11 +42,15 @@ async def serve(parts: "Parts") -> None:
     async def sweep() -> None:
         while clients:
             await asyncio.sleep_ms(SWEEP_MS)
-            try:
-                for client in clients:
-                    client.sweep(crowded)
-            except MemoryError:
-                pass  # The next sweep tries again.
+            sweep_once()
+
+    def sweep_once() -> None:
+        """By itself, since an ended task would keep its last client in the heap."""
+        try:
+            for client in clients:
+                client.sweep(crowded)
+        except MemoryError:
+            pass  # The next sweep tries again.
 
     def admit() -> None:
         nonlocal sweeper
