@@ -51,7 +51,7 @@ def test_the_whole_job(board):
     reach(board, *high_vacuum)
     assert status(board)["combined"] == {"pressure": approx(1e-6, rel=0.01), "status": "ok"}
 
-    # The board's own clock leaves out the host's stalls, but not those under 20 ms.
+    # A busy host adds to this. test_enable holds the reaction time itself, on a stepped clock.
     board.control("inrush 1 0.5")
     board.wait_until(lambda: closed(board) == {"healthy"})
     exposure = board.state()["heads"][1]["exposure"]
