@@ -40,10 +40,14 @@ class Change:
             await asyncio.sleep(0)
         for _ in self._build_gauges():
             await asyncio.sleep(0)
-        return self.apply()
+        revision, changes = self._store.revision, self.resolve()
+        await asyncio.sleep(0)
+        return self._save(changes) if self._store.revision == revision else self.apply()
 
     def apply(self) -> "list[str]":
-        changes = self.resolve()
+        return self._save(self.resolve())
+
+    def _save(self, changes: "Values") -> "list[str]":
         # A head that was switched off for its safety comes on again only if someone says so.
         commands = [] if self._exact else [key for key in self._sent if key.endswith(".enable")]
         from app.settings.saving import save
