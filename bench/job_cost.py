@@ -21,6 +21,7 @@ from pymodbus.client import ModbusSerialClient
 
 from bench import baseline, fast_clock, measuring
 from bench.full_board import BAUD, PASSWORD, SETTINGS, interpreter, largest_table, wait_until
+from bench.timed_board import timed_board
 from vacgauge import bundle, image
 from vacgauge.errors import UserError
 from vacgauge.http import Device
@@ -28,7 +29,7 @@ from vacgauge.sim import Options, VirtualBoard
 
 _SPEED = Fraction(1, 12)
 _TIMEOUT_S = 600
-_HEAP_BYTES = 128_000  # room for both releases; in a larger one each collection would cost more
+_HEAP_BYTES = 160_000  # room for both releases; in a larger one each collection would cost more
 _SETTINGS = SETTINGS | {"modbus.map": "extended", "wifi.ssid": "", "wifi.password": ""}
 _POLL = "poll_ipoll"
 _NOT_COUNTED = (
@@ -40,8 +41,12 @@ _NOT_COUNTED = (
 )
 _DUMP = re.compile(r"Trigger: --dump-(before|after)=.*?\nsummary: (\d+)(.*?)\ntotals:", re.S)
 _COLLECTING = re.compile(r"^cfn=gc_collect\ncalls=.*\n\S+ (\d+)", re.M)
-# Collections are not counted, and routine ones would take most of the run's time.
-_ONLY_NEEDED_COLLECTIONS = b"import gc\ngc.threshold = lambda amount=None: -1\n"
+# Collections are not counted, and at the firmware's own rate they would take most of the run's time.
+_RARER_COLLECTIONS = b"""
+import gc
+gc.threshold(24_000)
+gc.threshold = lambda amount=None: -1
+"""
 _LONGEST_DUMP = 1_000_000
 _TICK_S = 0.05
 _REST_S = 2
@@ -108,7 +113,7 @@ def _measure(release: str) -> dict[str, Any]:
     jobs = {}
     with _counted_board(release) as (board, dumps):
         _await_rest(dumps)
-        rest = _at_rest(board, dumps)
+        tasks = _at_rest(board, dumps)
         for name, job in _jobs(board):
             if release == "ours" or name in _SHARES or name == "sign in":
                 _await_rest(dumps)
@@ -117,18 +122,19 @@ def _measure(release: str) -> dict[str, Any]:
                 _await_rest(dumps)
                 stretches = _stretches(dumps, start)
                 jobs[name] = {"total": sum(stretches), "longest": max(stretches)}
-    rest["measuring"] = round(rest["samples"] * measuring.instructions(0, release, "callback"))
+    # On the counted board, how many samples fit into a second depends on the host.
+    with timed_board({}, release) as board:
+        samples = 2 * measuring.rates(board)["readings_per_s"]
+    rest = {"tasks": tasks, "measuring": round(samples * measuring.instructions(0, release, "callback"))}
     return {"jobs": {n: jobs[n] for n in jobs if release == "ours" or n in _SHARES}, "rest": rest}
 
 
-def _at_rest(board: VirtualBoard, dumps: Path) -> dict[str, int]:
-    """For each second of the board's time: the tasks' instructions, and the samples."""
-    first, start = board.control("state"), dumps.stat().st_size
+def _at_rest(board: VirtualBoard, dumps: Path) -> int:
+    """The tasks' instructions in each second of the board's time."""
+    began_us, start = board.control("state")["us"], dumps.stat().st_size
     time.sleep(float(_REST_S / _SPEED))
-    last, counts = board.control("state"), _stretches(dumps, start, with_waits=True)
-    seconds = (last["us"] - first["us"]) / 1e6
-    samples = last["conversions"] - first["conversions"]
-    return {"tasks": round(sum(counts) / seconds), "samples": round(samples / seconds)}
+    seconds = (board.control("state")["us"] - began_us) / 1e6
+    return round(sum(_stretches(dumps, start, with_waits=True)) / float(seconds))
 
 
 def _stretches(dumps: Path, start: int, with_waits: bool = False) -> list[int]:
@@ -181,7 +187,7 @@ def _counted_board(release: str) -> Iterator[tuple[VirtualBoard, Path]]:
         else:
             baseline.flash(board.flash, _SETTINGS, PASSWORD)
         with image.mounted(board.flash) as files:
-            image.write(files, "/boot.py", _ONLY_NEEDED_COLLECTIONS)
+            image.write(files, "/boot.py", _RARER_COLLECTIONS)
         try:
             board.start(wait=False)
             wait_until(lambda: board.control("state")["sockets"] >= 2, "the start", _TIMEOUT_S)

@@ -24,9 +24,9 @@ _DEVICE = Path(__file__).parent / "device"
 
 def run() -> dict[str, Any]:
     with timed_board(_SETTINGS) as board:
-        result: dict[str, Any] = {"idle": _rates(board) | _garbage(board) | _releases(board)}
+        result: dict[str, Any] = {"idle": rates(board) | _garbage(board) | _releases(board)}
         with hammering(board.url) as served:
-            result["hammered"] = _rates(board) | _releases(board) | {"pages": served()}
+            result["hammered"] = rates(board) | _releases(board) | {"pages": served()}
     result["instructions"] = {str(points): instructions(points) for points in _POINTS}
     for scope in _SCOPES:
         result[scope] = {name: instructions(0, name, scope) for name in ("ours", baseline.NAME)}
@@ -56,7 +56,7 @@ def rows(result: dict[str, Any]) -> list[tuple[str, str, str, bool]]:
     ]
 
 
-def _rates(board: VirtualBoard) -> dict[str, float]:
+def rates(board: VirtualBoard) -> dict[str, float]:
     # Noise, so that no reading repeats the one before.
     for line in ("volts 1 4", "volts 2 7", "noise 1 0.002", "noise 2 0.002"):
         board.control(line)
