@@ -53,7 +53,7 @@ def _ask_map(slave, function, start, count) -> bool:  # type: ignore[no-untyped-
 def receiver(slave: "Any", inbox: "Any", published: "Any") -> "Any":
     """Makes `Slave.receive`. A closure reaches its buffers far faster than a method does.
 
-    Each may use four outer variables, or a call allocates.
+    Each may use four outer variables, or a call allocates; and no global, which costs a `try`.
     """
     # The slave keeps these buffers alive, and the collector never moves anything.
     data_at, state_at, values_at = _address(inbox), _address(slave.state), _address(published)
@@ -73,7 +73,7 @@ def receiver(slave: "Any", inbox: "Any", published: "Any") -> "Any":
             values = ptr8(int(values_at) + 2 * first)
             for at in range(2 * count):
                 frame[3 + at] = values[at]
-        elif not _ask_map(slave, data[1], start, count):
+        elif not slave.ask_map(slave, data[1], start, count):
             return False
         frame[0] = data[0]
         frame[1] = data[1]
@@ -132,5 +132,5 @@ def receiver(slave: "Any", inbox: "Any", published: "Any") -> "Any":
         elif crc or size != 8 or not slave.shortcut():
             slave.receive_plainly(stream, count)
 
-    slave.shortcut = answer
+    slave.shortcut, slave.ask_map = answer, _ask_map
     return receive

@@ -45,7 +45,7 @@ def our_refusal():
 def our_write(unit, serial):
     """A request, its reply, and the change. No two are alike, so each save shows its sender."""
     first = randint(0, 3)
-    values = [float(4 * serial + index) for index in range(randint(1, 4 - first))]
+    values = [1 + (4 * serial + index) / 8192 for index in range(randint(1, 4 - first))]
     head = pack(">BBHH", unit, 16, 3010 + 2 * first, 2 * len(values))
     request = sealed(head + bytes([4 * len(values)]) + pack(f">{len(values)}f", *values))
     return request, sealed(head), dict(zip(LIMIT_KEYS[first:], values))
