@@ -112,8 +112,6 @@ def _jobs(board: VirtualBoard) -> Iterator[tuple[str, Callable[[], object]]]:
 def _measure(release: str) -> dict[str, Any]:
     jobs = {}
     with _counted_board(release) as (board, dumps):
-        _await_rest(dumps)
-        tasks = _at_rest(board, dumps)
         for name, job in _jobs(board):
             if release == "ours" or name in _SHARES or name == "sign in":
                 _await_rest(dumps)
@@ -122,10 +120,15 @@ def _measure(release: str) -> dict[str, Any]:
                 _await_rest(dumps)
                 stretches = _stretches(dumps, start)
                 jobs[name] = {"total": sum(stretches), "longest": max(stretches)}
+            if name == "GET /api/config":  # The start is well over by now.
+                tasks = _at_rest(board, dumps)
     # On the counted board, how many samples fit into a second depends on the host.
     with timed_board({}, release) as board:
         samples = 2 * measuring.rates(board)["readings_per_s"]
-    rest = {"tasks": tasks, "measuring": round(samples * measuring.instructions(0, release, "callback"))}
+    rest = {
+        "tasks": tasks,
+        "measuring": round(samples * measuring.instructions(0, release, "callback")),
+    }
     return {"jobs": {n: jobs[n] for n in jobs if release == "ours" or n in _SHARES}, "rest": rest}
 
 

@@ -3,9 +3,9 @@
 usage: model.py SEED FRAMES. Prints the counts and every violation.
 
 The master knows what it sent, and so what must happen. A whole request to us must be answered,
-however it is split, whatever stray bytes it carries and whatever came before. The one exception
-is a stall that hides the silences between it and a damaged frame: then the request is only some
-bytes among noise, and may be ignored.
+however it is split, whatever stray bytes it carries and whatever came before. There are two
+exceptions after a damaged frame: a stall that hides the silences between that and the request,
+and a CRC that happens to fit the bytes from the one into the other.
 
 A stall that ends just after a request can also pass off the idle interrupt of an earlier piece
 as the request's own. Only then may the reply come early, by one idle period at most.
@@ -20,6 +20,8 @@ from struct import pack
 import traffic
 from simulation import Rig, clock
 from traffic import chance
+
+from modbus_rtu import crc16, crc_table
 
 _FRAMES_PER_LINE = 500
 _TIMEOUT_US = 300_000
@@ -120,7 +122,11 @@ class Master:
         self.count("requests")
         if not line.sent:
             self.cursor, self.damaged = clock.now, True
-            if clear:
+            if clear and self.checks_by_chance(len(request)):
+                self.count("lost to a chance CRC after damage")
+                if change:
+                    self.writes[-1][1] = False
+            elif clear:
                 self.violate("a clean request was missed")
             else:
                 self.count("lost in a stall after damage")
@@ -135,6 +141,17 @@ class Master:
             self.violate("a wrong reply")
         elif sent["start"] - asked < silence_us or sent["raised"] is None:
             self.violate("a reply came early, or without DE")
+
+    def checks_by_chance(self, size):
+        """Whether a run of bytes from an earlier silence has a valid CRC inside the last frame."""
+        pieces = [bytes.fromhex(entry[1]) for entry in self.story[-30:] if len(entry) == 2]
+        line, start, table = b"".join(pieces), 0, crc_table()
+        for piece in pieces:
+            for stop in range(len(line) - size + 1, min(start + 256, len(line)) + 1):
+                if start < len(line) - size - 2 and not crc16(line, start, stop, table):
+                    return True
+            start += len(piece)
+        return False
 
     def broadcast(self, request, _, change):
         self.writes.append([change, self.send(request), len(self.story)])
