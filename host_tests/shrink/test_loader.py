@@ -20,12 +20,31 @@ TWICE = """
         ("def work(): ...", {"forgets": False}, True),
         ("def work(): ...", {"staying": ("app.job",)}, True),
         ("class work(ValueError): ...", {}, True),
+        ("class work: ...\nisinstance(0, work)", {}, True),
         ("def work():\n global done\n done = True", {}, True),
         ("seen = []\ndef work(): seen.append(1)", {}, True),
     ],
 )
 def test_a_module_is_forgotten_unless_it_has_to_stay(tmp_path, debug, job, options, is_kept):
     assert result(tmp_path, built(TWICE, job=job, debug=debug, **options)) is is_kept
+
+
+def test_an_import_loads_only_the_part_that_it_is_after(tmp_path):
+    job = "from app.huge import DATA\ndef small(): return 1\ndef large(): return len(DATA)"
+    startup = """
+        def large():
+            from app.job import large
+            return large()
+        def result():
+            from app.job import small
+            try:
+                return [small(), large()]
+            except MemoryError:
+                return [small(), None]
+    """
+    members = built(startup, job=job, huge="DATA = bytes(1_000_000)")
+    assert result(tmp_path, members) == [1, 1_000_000]
+    assert result(tmp_path, members, heap="200K") == [1, None]
 
 
 def test_one_import_loads_a_shared_module_once(tmp_path):

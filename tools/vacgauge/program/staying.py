@@ -8,7 +8,7 @@ from typing import Any
 
 from vacgauge.program.compiler import is_source
 from vacgauge.program.imports import loaded_with
-from vacgauge.program.syntax import Trees, statements
+from vacgauge.program.syntax import Trees, nodes, statements
 
 _MEMORY = "app.memory"
 _EXCEPTIONS = {name for name, value in vars(builtins).items() if name.endswith("Error")}
@@ -67,18 +67,25 @@ def exception_classes(trees: Trees) -> set[str]:
 
 
 def _one_copy_only(trees: Trees) -> list[str]:
-    """A second copy of an exception would slip through `except`, and one of a variable be stale.
-
-    The RAM that machine code is compiled into is never given back.
+    """A second copy of a class would slip through `except` or `isinstance`, and one of a variable
+    be stale. The RAM that machine code is compiled into is never given back.
     """
-    exceptions = exception_classes(trees)
+    tested = exception_classes(trees) | _asked_about(trees)
     return [
         name
         for name, tree in trees.items()
         if is_source(name)
         or _has_variables(tree)
-        or any(isinstance(node, ast.ClassDef) and node.name in exceptions for node in tree.body)
+        or any(isinstance(node, ast.ClassDef) and node.name in tested for node in tree.body)
     ]
+
+
+def _asked_about(trees: Trees) -> set[str]:
+    """The names of the classes in calls of `isinstance`."""
+    calls = (node for tree in trees.values() for node in nodes(tree) if isinstance(node, ast.Call))
+    asked = (call.args[-1] for call in calls if getattr(call.func, "id", "") == "isinstance")
+    parts = (part for classes in asked for part in nodes(classes))
+    return {getattr(part, "id", None) or getattr(part, "attr", "") for part in parts}
 
 
 def _has_variables(tree: ast.Module) -> bool:

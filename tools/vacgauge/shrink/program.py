@@ -45,71 +45,89 @@ def shrunk(trees: Trees, stored: Iterable[str]) -> list[Member]:
 
     `stored` are texts that the program will hold for good, though not in its code.
     """
-    plan, exceptions = plan_of(trees), exception_classes(trees)
-    fixed, keywords = (
-        outside.fixed_names(trees) | _LAUNCHERS_NAMES,
-        outside.keywords(trees.values()),
-    )
-    as_values = symbols.mark_globals(trees) | {LOADER}
-    constants.fold(trees)
-    unused.drop_unused(trees, [LOADER], as_values, fixed)
-    attributes = names.attributes(trees)
-    titles = names.titles(trees, [*outside.MODULES, "m"]) | {LOADER: LOADER}
+    program = _Program(trees)
+    program.move_to_flash()
+    return program.members(stored)
 
-    fixed_or_anchored = fixed | handover.imports_of_classes(trees, plan.staying(trees))
-    copier = Copier(trees, plan.always(trees))
-    homes = rare.move_out(trees, plan.rarely_called, copier, keywords)
-    unused.drop_unused(trees, [LOADER], as_values, fixed_or_anchored)
-    apart = as_values | set(filter(compiler.is_source, trees))
-    handover.hand_over(trees, plan.staying(trees), copier, apart, fixed)
-    unused.drop_unused(trees, [LOADER], as_values, fixed_or_anchored)
 
-    passing = set(trees) - plan.staying(trees)
-    letting_go.insert(trees, passing)
-    homes |= {new: homes.get(old, old) for new, old in messages.move_out(trees, exceptions).items()}
-    parts = excerpts.cut(trees, passing - apart)
-    homes |= {new: homes.get(old, old) for new, old in parts.items()}
-    for name in set(trees) - set(reached([LOADER], lambda name: imported(trees[name], trees))):
-        del trees[name]
-    grouped = merging.groups(trees, plan, apart)
-    remembered = plan.remembered(trees)
-    staying = {name for name, members in grouped.items() if remembered.intersection(members)}
-    always = plan.always(trees)
-    merging.share_globals(trees, grouped)
-    code = _compiled(trees, set(trees))
-    guests = {name: titles[home] for name, home in copier.homes.items()}
-    for name, module in code.bytecode.items():
-        bytecode.name_for(module, titles[homes.get(name, name)], guests, exceptions)
-        bytecode.trim(module, keywords)
-        letting_go.wipe_stacks(module)
+class _Program:
+    def __init__(self, trees: Trees) -> None:
+        self._trees = trees
+        self._plan = plan_of(trees)
+        self._exceptions = exception_classes(trees)
+        self._fixed = outside.fixed_names(trees) | _LAUNCHERS_NAMES
+        self._keywords = outside.keywords(trees.values())
+        self._as_values = symbols.mark_globals(trees) | {LOADER}
+        constants.fold(trees)
+        unused.drop_unused(trees, [LOADER], self._as_values, self._fixed)
+        # These are neither cut up nor joined to others.
+        self._apart = self._as_values | set(filter(compiler.is_source, trees))
+        self._attributes = names.attributes(trees)
+        self._titles = names.titles(trees, [*outside.MODULES, "m"]) | {LOADER: LOADER}
+        self._homes: dict[str, str] = {}  # for each module that is made here, the one it is from
+        self._copier = Copier(trees, self._plan.always(trees))
 
-    lasting = {titles[homes.get(name, name)] for name in trees} | {*guests.values(), *keywords}
-    lasting = lasting.union(
-        *(bytecode.texts(code.bytecode[n]) for n in always & set(code.bytecode))
-    )
-    choices = names.short_names(lasting, fixed)
-    spare = (key for key in choices if key not in {"m", *titles.values(), *outside.MODULES})
-    keys = {name: titles.get(name) or next(spare) for name in grouped}
-    _respell(code, grouped.values(), attributes, as_values, choices, fixed, keywords, keys)
+    def move_to_flash(self) -> None:
+        """Take all that can wait out of the modules that stay, and out of those of a job."""
+        trees, plan = self._trees, self._plan
+        needed = self._fixed | handover.imports_of_classes(trees, plan.staying(trees))
+        self._note(rare.move_out(trees, plan.rarely_called, self._copier, self._keywords))
+        unused.drop_unused(trees, [LOADER], self._as_values, needed)
+        handover.hand_over(trees, plan.staying(trees), self._copier, self._apart, self._fixed)
+        unused.drop_unused(trees, [LOADER], self._as_values, needed)
+        passing = set(trees) - plan.staying(trees)
+        letting_go.insert(trees, passing)
+        self._note(messages.move_out(trees, self._exceptions))
+        self._note(excerpts.cut(trees, passing - self._apart))
+        for name in set(trees) - set(reached([LOADER], lambda name: imported(trees[name], trees))):
+            del trees[name]
 
-    modules = {
-        group: merging.joined([code.bytecode[name] for name in members], bytecode.MIXED)
-        for group, members in grouped.items()
-        if group in code.bytecode
-    }
-    lasting = lasting.union(keys.values(), *map(bytecode.identifiers, modules.values()))
-    held = (bytecode.long_texts(modules[name]) for name in modules if name in always)
-    lasting = _filled_up(lasting, chain(stored, *held))
-    for module in modules.values():
-        bytecode.sort_texts(module, lasting)
-    members = [
-        Member(keys[name], module.written(), stays=name in staying)
-        for name, module in modules.items()
-    ]
-    for name, tree in code.sources.items():
-        text = compiler.as_source(name, tree, keys)
-        members.append(Member(keys[name], text, is_source=True, stays=name in staying))
-    return [*members, _all_names(lasting - outside.BUILT_IN)]
+    def members(self, stored: Iterable[str]) -> list[Member]:
+        trees, titles = self._trees, self._titles
+        grouped = merging.groups(trees, self._plan, self._apart)
+        always, remembered = self._plan.always(trees), self._plan.remembered(trees)
+        merging.share_globals(trees, grouped)
+        code, lasting = self._compiled()
+        for name in always & set(code.bytecode):
+            lasting |= bytecode.texts(code.bytecode[name])
+
+        choices = names.short_names(lasting, self._fixed)
+        spare = (key for key in choices if key not in {"m", *titles.values(), *outside.MODULES})
+        keys = {name: titles.get(name) or next(spare) for name in grouped}
+        kept = self._as_values, self._fixed, self._keywords
+        _respell(code, grouped.values(), self._attributes, choices, keys, *kept)
+
+        modules = {
+            group: merging.joined([code.bytecode[name] for name in parts], bytecode.MIXED)
+            for group, parts in grouped.items()
+            if group in code.bytecode
+        }
+        lasting = lasting.union(keys.values(), *map(bytecode.identifiers, modules.values()))
+        held = (bytecode.long_texts(modules[name]) for name in modules if name in always)
+        lasting = _filled_up(lasting, chain(stored, *held))
+        found = [_all_names(lasting - outside.BUILT_IN)]
+        for name, parts in grouped.items():
+            if is_source := name in code.sources:
+                content = compiler.as_source(name, code.sources[name], keys)
+            else:
+                bytecode.sort_texts(modules[name], lasting)
+                content = modules[name].written()
+            found.append(Member(keys[name], content, is_source, not remembered.isdisjoint(parts)))
+        return found
+
+    def _note(self, made: dict[str, str]) -> None:
+        self._homes |= {new: self._homes.get(old, old) for new, old in made.items()}
+
+    def _compiled(self) -> tuple[_Compiled, set[str]]:
+        """The code, and the titles and keywords that it needs as names."""
+        code = _compiled(self._trees, set(self._trees))
+        titles = {name: self._titles[self._homes.get(name, name)] for name in self._trees}
+        guests = {name: self._titles[home] for name, home in self._copier.homes.items()}
+        for name, module in code.bytecode.items():
+            bytecode.name_for(module, titles[name], guests, self._exceptions)
+            bytecode.trim(module, self._keywords)
+            letting_go.wipe_stacks(module)
+        return code, {*titles.values(), *guests.values(), *self._keywords}
 
 
 def shrunk_for(trees: Trees, wanted: set[str], scripts: Iterable[bytes]) -> list[Member]:
@@ -127,7 +145,7 @@ def shrunk_for(trees: Trees, wanted: set[str], scripts: Iterable[bytes]) -> list
         bytecode.trim(module, keywords)
     fixed |= {part for name in trees for part in name.split(".")}
     choices = names.short_names((), fixed)
-    _respell(code, [[name] for name in trees], attributes, as_values, choices, fixed, keywords, {})
+    _respell(code, [[name] for name in trees], attributes, choices, {}, as_values, fixed, keywords)
     return [Member(name, module.written()) for name, module in code.bytecode.items()] + [
         Member(name, compiler.as_source(name, tree, {}), is_source=True)
         for name, tree in code.sources.items()
@@ -144,11 +162,11 @@ def _respell(
     code: _Compiled,
     groups: Iterable[list[str]],
     attributes: names.Attributes,
-    as_values: set[str],
     choices: list[str],
+    keys: dict[str, str],
+    as_values: set[str],
     fixed: set[str],
     keywords: set[str],
-    keys: dict[str, str],
 ) -> None:
     mentioned = {name: bytecode.identifiers(module) for name, module in code.bytecode.items()}
     mentioned |= {name: _identifiers(tree) for name, tree in code.sources.items()}
