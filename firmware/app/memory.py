@@ -109,7 +109,7 @@ _S3_GROWTH_BYTES = 96_000
 _COLLECT_EVERY_BYTES = 8192
 _CROWDED_COLLECT_EVERY_BYTES = 4096
 _ROOMY_COLLECT_EVERY_BYTES = 65_536
-# What the classic chip can hold beyond the defaults, and still do every job under load.
+# What the classic chip can hold beyond the defaults.
 _ROOM_FOR_FEATURES_BYTES = 15_600
 _CROWDED_BYTES = 13_000
 
