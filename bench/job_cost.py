@@ -41,7 +41,7 @@ _NOT_COUNTED = (
 )
 _DUMP = re.compile(r"Trigger: --dump-(before|after)=.*?\nsummary: (\d+)(.*?)\ntotals:", re.S)
 _COLLECTING = re.compile(r"^cfn=gc_collect\ncalls=.*\n\S+ (\d+)", re.M)
-# Collections are not counted, and at the firmware's own rate they would take most of the run's time.
+# Collections are not counted, and at the firmware's rate they would take most of the run's time.
 _RARER_COLLECTIONS = b"""
 import gc
 gc.threshold(24_000)
