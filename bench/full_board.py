@@ -72,8 +72,9 @@ DEFAULT = SetUp("default", {})
 EVERYTHING = SetUp("everything", _EXTENDED, tables=True)
 OLDER = SetUp("everything-1.27", _EXTENDED, tables=True, version=(1, 27, 0))
 HIGH_VACUUM = SetUp("high-vacuum", _EXTENDED | _HIGH_VACUUM)
+TPG = SetUp("tpg", _EXTENDED | {"tpg.tcp": True})
 MINIPLC = SetUp("miniplc", {}, board="homemaster-miniplc")  # with a display and expanders
-SET_UPS = {each.name: each for each in (DEFAULT, EVERYTHING, OLDER, HIGH_VACUUM, MINIPLC)}
+SET_UPS = {each.name: each for each in (DEFAULT, EVERYTHING, OLDER, HIGH_VACUUM, TPG, MINIPLC)}
 
 
 def interpreter() -> Path:

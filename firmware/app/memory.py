@@ -82,6 +82,14 @@ RARELY_CALLED = (
     "app.startup._build",
     "app.supervisor.Supervisor.__init__",
     "app.web.site.Site.__init__",
+    # Each is called once for a TPG client's request, which can afford the flash.
+    "app.network.tpg.Tpg.reading",
+    "app.network.tpg.Tpg.values",
+    "app.network.tpg._other_jobs",
+    "tpg26x.Session._accept",
+    "tpg26x.Session._answer",
+    "tpg26x.Session._pressure",
+    "tpg26x.Session._write",
     # Parts of two jobs that run side by side, since an update takes no turn.
     "app.update.bundle._check_name",
     "app.update.bundle._checked_manifest",
@@ -110,7 +118,7 @@ _COLLECT_EVERY_BYTES = 8192
 _CROWDED_COLLECT_EVERY_BYTES = 4096
 _ROOMY_COLLECT_EVERY_BYTES = 65_536
 # What the classic chip can hold beyond the defaults.
-_ROOM_FOR_FEATURES_BYTES = 15_600
+_ROOM_FOR_FEATURES_BYTES = 16_000
 _CROWDED_BYTES = 13_000
 
 roomy = False
@@ -218,7 +226,7 @@ def _features(values: "Values") -> "tuple[tuple[int, str, list[str]], ...]":
     return (
         (10_200, "the extended Modbus map", _unless(values, "classic", "modbus.map")),
         (6100, "the display", _unless(values, "none", "display")),
-        (6600, "the TPG protocol", _unless(values, False, "tpg.tcp")),
+        (3500, "the TPG protocol", _unless(values, False, "tpg.tcp")),
         (2800, "the pins on an expander", [key for key in pins if "pcf" in str(values[key])]),
         (2300, "Modbus TCP", _unless(values, False, "modbus.tcp")),
         (1500, "the analog output", _unless(values, "none", "analog.converter")),

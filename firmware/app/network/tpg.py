@@ -6,7 +6,6 @@ from micropython import const
 
 from app import memory
 from tpg26x import Session
-from vacuum import units
 
 if False:  # types only
     from typing import Any
@@ -83,6 +82,8 @@ class Tpg:
         return "Torr" if "Torr" in unit else "Pa" if unit in ("Pa", "kPa") else "mbar"
 
     def reading(self, index: int) -> "tuple[int, float | None]":
+        from vacuum import units
+
         if self._store[f"ch{index + 1}.gauge"] == "none":
             return _NO_SENSOR, None
         channel = self._meter.channels[index]
