@@ -22,7 +22,7 @@ _LAST_RETRY_MS = 8000
 _STABLE_S = 60
 _CRASH_WARNING_S = 3600
 # With one save in this many seconds the flash lasts five years. Setting up takes a burst of them.
-_SECONDS_PER_SAVE = 20
+_SECONDS_PER_SAVE = 35
 _BURST_OF_SAVES = 50
 
 

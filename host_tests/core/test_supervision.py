@@ -113,7 +113,7 @@ def test_limits_that_change_too_often_raise_a_warning_until_they_stop(make_board
     for count in range(60):
         assert not client.write_registers(3010, [0x4120 + count % 2 * 0x80, 0]).isError()
     board.wait_until(lambda: status(board)["warnings"] == 1 << 8)
-    board.control("skip 900")
+    board.control("skip 1400")
     board.wait_until(lambda: status(board)["warnings"] == 0)
 
 
