@@ -140,12 +140,21 @@ class Device:
         typed_in = {limit.unit for limit in limits.values() if limit}
         in_unit = is_newer and typed_in == {self.unit} != {"mbar"}
         sides = [side for side in ("high", "low") if side in limits]
-        data = b""
-        for limit in (limits[side] for side in sides):
-            number = math.nan if limit is None else limit.value if in_unit else limit.mbar
-            data += reorder(struct.pack(">f", number), self.order)
-        first = f"{'unit_' if in_unit else ''}{sides[0]}_limit_{relay}"
-        self.link.write(BY_NAME[first].address, data)
+        numbers = {
+            side: None if limit is None else limit.value if in_unit else limit.mbar
+            for side, limit in limits.items()
+        }
+        prefix = "unit_" if in_unit else ""
+        self.write_limits({f"{prefix}{side}_limit_{relay}": numbers[side] for side in sides})
+
+    def write_limits(self, limits: dict[str, float | None]) -> None:
+        """Write neighbouring limits, by register name, in one request."""
+        names = sorted(limits, key=lambda name: BY_NAME[name].address)
+        values = [math.nan if (value := limits[name]) is None else value for name in names]
+        data = b"".join(reorder(struct.pack(">f", value), self.order) for value in values)
+        if 2 * (BY_NAME[names[-1]].end - BY_NAME[names[0]].address) != len(data):
+            raise UserError(f"{', '.join(names)} are not neighbours")
+        self.link.write(BY_NAME[names[0]].address, data)
 
     def _read_settings(self) -> dict[str, Any]:
         return self.fetch("unit", "word_order")

@@ -12,12 +12,6 @@ LISTEN_S = 4.0
 
 
 def command(
-    board: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME", help="One of `vacgauge boards`. Its MicroPython is fetched if needed."
-        ),
-    ] = None,
     port: Annotated[
         str | None, typer.Option(metavar="SERIAL", help="Default: the only USB serial port.")
     ] = None,
@@ -26,6 +20,12 @@ def command(
     runtime: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="First write this MicroPython .bin; fetches nothing."),
+    ] = None,
+    board: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="One of `vacgauge boards`. Its MicroPython is fetched if needed."
+        ),
     ] = None,
     new_runtime: Annotated[
         bool, typer.Option("--new-runtime", help="Replace a MicroPython that works, too.")
