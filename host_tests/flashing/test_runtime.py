@@ -117,7 +117,7 @@ def test_a_micropython_that_is_too_old_is_replaced_only_if_the_board_is_named(
 def test_a_wrong_runtime_file_is_refused_before_the_port_is_opened(tmp_path, content, cause):
     (tmp_path / "file.bin").write_bytes(content)
     with pytest.raises(UserError, match=cause):
-        flash_command.command("diy", str(tmp_path / "absent"), runtime=tmp_path / "file.bin")
+        flash_command.command(str(tmp_path / "absent"), runtime=tmp_path / "file.bin", board="diy")
 
 
 def test_the_real_esptool_takes_the_arguments_and_its_failure_is_explained(tmp_path):
