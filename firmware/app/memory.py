@@ -143,6 +143,19 @@ def prepare(archive: "Any") -> None:
         _grow_by_less_than_double()
     elif not roomy:
         _grow(_S3_GROWTH_BYTES)
+    asyncio.core._io_queue.wait_io_event = _wait_for_sockets  # type: ignore[attr-defined]
+
+
+def _wait_for_sockets(timeout_ms: int) -> None:
+    """asyncio's own wait, which fails while the heap has taken all of the network's RAM.
+
+    That must not end every task: those that wait for a time go on, and so give the RAM back.
+    """
+    queue = asyncio.core._io_queue  # type: ignore[attr-defined]
+    try:
+        type(queue).wait_io_event(queue, timeout_ms)
+    except OSError:
+        gc.collect()
 
 
 def _free_ram(column: int) -> "list[int]":

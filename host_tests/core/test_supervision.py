@@ -159,3 +159,32 @@ def test_only_a_long_press_clears_password_and_wifi_and_nothing_else(make_board)
     assert [after[key] for key in ("password", *wifi, "ap.always")] == ["", "", "", "", True]
     cleared = ("password", "wifi.", "ap.")
     assert all(after[key] == before[key] for key in before if not key.startswith(cleared))
+
+
+STARVED_NETWORK = """
+
+def _starve(wait=asyncio.core.IOQueue.wait_io_event):
+    import time
+
+    def wait_io_event(queue, timeout_ms):
+        if time.ticks_diff(time.ticks_ms(), started) in range(1500, 2500):
+            print("starved", end="\\r")
+            raise OSError(5)
+        wait(queue, timeout_ms)
+
+    started = time.ticks_ms()
+    asyncio.core.IOQueue.wait_io_event = wait_io_event
+
+
+_starve()
+"""
+
+
+def test_a_network_without_ram_ends_no_task_and_drops_no_relay(make_board):
+    installed = variant("0.0.2", ("firmware/app/supervisor.py", "", STARVED_NETWORK))
+    board = make_board(LIMITS, bundle=installed)
+    board.control("pressure 1 0.1")
+    board.wait_for_log("starved")
+    board.wait_until(lambda: status(board)["uptime_s"] > 3)
+    state = board.state()
+    assert (state["boots"], state["relays"][0], state["relay_closings"][0]) == (1, True, 1)
