@@ -371,3 +371,17 @@ def test_source_is_parsed_even_if_each_collection_parses_something_else():
         assert len(parse(b"call(amount=1)\n" * 2000).body) == 2000
     finally:
         gc.callbacks.remove(meddle)
+
+
+def test_a_global_that_only_a_rare_function_sets_overwrites_no_other(result_of):
+    startup = """
+        kept = None
+        first, second, third = [1], [2], [3]
+        def keep():
+            global kept
+            kept = "anchor"
+        def result():
+            keep()
+            return [first, second, third]
+    """
+    assert result_of(startup, rare=("app.startup.keep",)) == [[1], [2], [3]]

@@ -1,6 +1,7 @@
 """The steps of shrinking, in their order."""
 
 import ast
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -25,7 +26,7 @@ from vacgauge.shrink import (
     unused,
 )
 from vacgauge.shrink.copies import Copier
-from vacgauge.shrink.symbols import MARK
+from vacgauge.shrink.symbols import MARK, symbol
 
 _LAUNCHERS_NAMES = {"run"}
 # MicroPython's first five pools hold 620 names, and a sixth takes 4.5 kB. The rest of the 620 is
@@ -182,8 +183,13 @@ def _respell(
     # Keeping apart all that one module mentions also spares MicroPython's cache of look-ups.
     scopes = [free(found) | free(attributes.anywhere) for found in attributes.families]
     scopes += [free(found) for found in mentioned.values()]
+    globals_of = defaultdict(list)
+    for name in everything:
+        globals_of[name.removeprefix(symbols.plain(name))].append(name)
     for group in groups:
         scope = free(name for member in group for name in mentioned[member] if MARK in name)
+        # A function that was moved out may set a global which its module no longer mentions.
+        scope |= free(name for member in group for name in globals_of[symbol("", member)])
         scopes.append(scope | free(attributes.anywhere) if group[0] in as_values else scope)
     unchanged = {name for name in known_as.values() if MARK not in name} - own
     in_source = free(name for module in code.sources for name in mentioned[module])
