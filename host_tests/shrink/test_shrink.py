@@ -382,6 +382,6 @@ def test_a_global_that_only_a_rare_function_sets_overwrites_no_other(result_of):
             kept = "anchor"
         def result():
             keep()
-            return [first, second, third]
+            return [first, second, third, result.__class__ is keep.__class__]
     """
-    assert result_of(startup, rare=("app.startup.keep",)) == [[1], [2], [3]]
+    assert result_of(startup, rare=("app.startup.keep",)) == [[1], [2], [3], True]
