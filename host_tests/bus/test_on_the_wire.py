@@ -1,5 +1,6 @@
 """Bad lines once more, through the pty; and DE against the virtual UART's character time."""
 
+import itertools
 import statistics
 import threading
 
@@ -39,6 +40,27 @@ def test_on_a_line_that_echoes_a_single_register_write_is_answered_once(make_boa
     for _ in range(3):
         assert wire.ask(port, request, 8) == request
         assert wire.is_silent(port, b"")
+
+
+def test_writes_without_a_pause_leave_the_other_tasks_their_turn(make_board):
+    """The supervisor is one of them, so the watchdog would reset the board."""
+    board = make_board({"modbus.baud": 115200}, erase_ms=100)
+    device, port, done = Device(board.url), board.serial(), threading.Event()
+
+    def broadcast():
+        for limit in itertools.cycle((1, 2, 5, 10, 20, 50, 100)):
+            port.write(write(3010, limit, unit=0))
+            if done.wait(0.01):
+                return
+
+    master = threading.Thread(target=broadcast)
+    master.start()
+    try:
+        board.wait_until(lambda: device.get("/api/status")["revision"] >= 10)
+        assert board.state()["boots"] == 1
+    finally:
+        done.set()
+        master.join()
 
 
 @pytest.mark.parametrize("baud", BAUD_RATES)

@@ -164,14 +164,16 @@ class Slave:
         if function & 0x80:
             self.count(EXCEPTIONS)
 
-    async def commit(self) -> None:
-        """Carry out the queued writes. After it, a reply may be ready."""
+    async def commit(self, just_one: bool = False) -> None:
+        """Carry out the queued writes, or the oldest. After it, a reply may be ready."""
         while self.writes:
             request = self.writes[0]
             outcome = await functions.commit(self.registers, request)
             self._note(request, len(request), outcome)
             self._written = request, outcome
             self.writes.pop(0)
+            if just_one:
+                return
 
     async def answer(self, frame: "Frame", length: int) -> int:
         """For other transports: turn a request without CRC into its reply, and return that length.

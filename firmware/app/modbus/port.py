@@ -116,10 +116,11 @@ class Port:
             self.counted = counts
 
     async def run(self) -> None:
-        """Carry out the writes, which a callback must not."""
+        """Carry out the writes, which a callback must not. One at a time: they may never end."""
         while True:
-            await self.slave.commit()
-            self._kick()
+            await self.slave.commit(True)
+            self._kick()  # It raises the flag again if more are queued.
+            await asyncio.sleep_ms(0)  # A raised flag gives no other task a turn.
             await self._wake.wait()
 
     def tick(self) -> None:

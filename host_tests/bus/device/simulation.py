@@ -115,6 +115,11 @@ class _Pause:
 
 
 class _Asyncio:
+    @staticmethod
+    async def sleep_ms(ms):
+        clock.current[0] = clock.now + 1000 * ms
+        await _Pause()
+
     class ThreadSafeFlag:
         raised = waiter = None
 
