@@ -296,7 +296,8 @@ class Supervisor:
 
     def _interrupt(self) -> None:
         self.words[layout.INTERRUPT] = 1
-        self._after(0.25, self._force_interrupt)
+        # The signal strikes anywhere, while on the chip nothing can end an erase.
+        self._after(0.25 + self.words[layout.ERASE_US] / 1e6, self._force_interrupt)
 
     def _force_interrupt(self) -> None:
         """Code that never waits does not see the flag, and gets the unix port's signal."""
