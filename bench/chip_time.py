@@ -22,7 +22,7 @@ from vacgauge.sim import VirtualBoard
 
 # The network is out of range, so the station calls into WiFi again and again.
 _SETTINGS = {"ch1.filter_ms": 0, "ch1.low": 1, "ch1.high": 5, "wifi.ssid": "absent"}
-_WRITES = 80
+_WRITES = 260  # enough for two compactions of the data folder
 _STEPS = 60
 _POLLS = 400
 _BATCH = 100  # the board's record holds 4096 events

@@ -56,9 +56,9 @@ class Archive:
     def __init__(self, path: str) -> None:
         self.hold: Hold | None = None
         self.forgets = True  # `app.memory` decides
-        self._file: Any = open(path, "rb")  # noqa: SIM115
-        self._file.seek(-8, 2)
-        self._index_at, self._places = struct.unpack("<II", self._file.read())
+        self.file: Any = open(path, "rb")  # noqa: SIM115
+        self.file.seek(-8, 2)
+        self._index_at, self._places = struct.unpack("<II", self.file.read())
         self._next: Any = None  # the member that the name "m" stands for
         self._loading = ""
         self._passing: dict[str, Any] = {}  # modules that last until the outermost import ends
@@ -67,8 +67,8 @@ class Archive:
         if hold := self.hold:
             hold.__enter__()
         try:
-            self._file.seek(at)
-            self._file.readinto(buffer, count)
+            self.file.seek(at)
+            self.file.readinto(buffer, count)
         finally:
             if hold:
                 hold.__exit__()

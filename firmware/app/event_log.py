@@ -48,7 +48,7 @@ def save(events: "Events", waiting: "list[list[Any]]") -> None:
         dated = f"at {time}\n" if time else ""
         lines.append(f"{dated}{seconds} {code} {repeats} {detail}\n".encode())
     with events.system.hold:
-        files.write_in_place(events.path, lines, events.system.hold)
+        files.write_in_place(events.path, lines)
 
 
 def _merged(

@@ -2,9 +2,6 @@
 
 import os
 
-if False:  # types only
-    from app.system import Hold
-
 DATA = "/data"
 
 
@@ -35,7 +32,7 @@ def write(path: str, content: "bytes | bytearray") -> None:
     os.rename(path + ".tmp", path)
 
 
-def write_in_place(path: str, content: "list[bytes]", hold: "Hold") -> None:
+def write_in_place(path: str, content: "list[bytes]") -> None:
     """littlefs keeps the old file until the close, and for good after a failed write.
 
     Any other exception would close it half written, so nothing here allocates.
@@ -49,7 +46,6 @@ def write_in_place(path: str, content: "list[bytes]", hold: "Hold") -> None:
             for piece in left:
                 file.write(piece)
             raise
-        hold.let_measuring_run()  # The close may erase a block too.
 
 
 def remove(path: str) -> None:

@@ -26,6 +26,7 @@ ALWAYS_LOADED = (
     (
         "app.startup",
         "app.boards.parts",
+        "app.flash",
         "app.modbus.limits",
         "app.modbus.port",
         "app.services",
@@ -81,6 +82,8 @@ RARELY_CALLED = (
     "app.settings.store.Store.reset",
     "app.startup._build",
     "app.supervisor.Supervisor.__init__",
+    "app.supervisor.Supervisor.show_warnings",
+    "app.switching.preparer.Preparer.prepare",
     "app.web.site.Site.__init__",
     # Each is called once for a TPG client's request, which can afford the flash.
     "app.network.tpg.Tpg.reading",
@@ -203,6 +206,12 @@ def call_once(function: "Callable[..., Result]", arguments: "Any", levels: int =
 def read_code_under(hold: "Hold") -> None:
     """From now on an import or a page reads the flash only inside `with hold:`."""
     _archive.hold = hold
+
+
+def reopen_code(slot: str) -> None:
+    """After the file system has been mounted anew, so that the old one leaves the heap."""
+    _archive.file.close()
+    _archive.file = open(slot + "/archive.bin", "rb")  # noqa: SIM115
 
 
 def suit_collecting_to(values: "Values") -> None:

@@ -5,7 +5,7 @@ import os
 
 import machine
 
-from app import event_codes, files, memory
+from app import event_codes, files, flash, memory
 from app.events import Events
 from app.measure.meter import Meter
 from app.measure.trend import Trend
@@ -71,8 +71,11 @@ def _build(slot: str, watchdog: machine.WDT) -> "tuple[Parts, Hardware, list[Ser
     system.feed()
     port, services = open_port(hardware, store, events, system, meter, contacts)
     parts = Parts(store, events, system, meter, contacts, Trend(meter, system), port)
+    services += wanted(parts, hardware)
+    flash.remount()  # Last, since nothing waits for the flash before measuring starts.
+    memory.reopen_code(slot)
     system.feed()
-    return parts, hardware, services + wanted(parts, hardware)
+    return parts, hardware, services
 
 
 def _describe_system(slot: str, watchdog: machine.WDT) -> System:

@@ -5,6 +5,7 @@ import sys
 from time import ticks_add, ticks_diff, ticks_ms
 
 from app import event_codes as codes
+from app import flash
 
 if False:  # types only
     from collections.abc import Awaitable, Callable
@@ -35,6 +36,7 @@ class Supervisor:
         self._crashed_at_s = -_CRASH_WARNING_S
         self._saves = self._wear_s = 0
         self._wearing = False
+        self._shown: object = None  # the settings whose warnings are up to date
 
     async def run(self) -> None:
         """Until a restart. The watchdog is fed only from here, and only while samples advance."""
@@ -43,6 +45,8 @@ class Supervisor:
         samples, second = meter.samples, ticks_ms()
         while not system.restart_wanted:
             await asyncio.sleep_ms(_TICK_MS)
+            if flash.interrupted:
+                raise KeyboardInterrupt
             if meter.samples != samples:
                 samples = meter.samples
                 system.feed()
@@ -91,8 +95,8 @@ class Supervisor:
         damaged = False
         for index, gauge in enumerate(store.gauges):
             damaged |= not gauge and store[f"ch{index + 1}.gauge"] != "none"
-            events.set(codes.HEAD1_NO_STRIKE + index, contacts.why_off(index) == "no strike")
         events.set(codes.TABLE_DAMAGED, damaged)
+        self._shown = store.revision, store.gauges
 
     def _count_second(self) -> None:
         parts = self._parts
@@ -100,7 +104,12 @@ class Supervisor:
         self._count_wear()
         if parts.system.uptime_s - self._crashed_at_s >= _CRASH_WARNING_S:
             parts.events.set(codes.SERVICE_CRASHED, False)
-        self.show_warnings()
+        if self._shown != (parts.store.revision, parts.store.gauges):
+            self.show_warnings()  # The heap was full at the change, or it saved nothing.
+        for index in range(len(parts.store.gauges)):
+            parts.events.set(
+                codes.HEAD1_NO_STRIKE + index, parts.contacts.why_off(index) == "no strike"
+            )
         parts.events.count_second()
         parts.trend.add(parts.store["history"])
 

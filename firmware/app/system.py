@@ -1,7 +1,5 @@
 """The running firmware as a whole: which version it is, how it fares, and its restart."""
 
-import time
-
 if False:  # types only
     from collections.abc import Callable
     from typing import Protocol
@@ -9,9 +7,6 @@ if False:  # types only
     class Sender(Protocol):
         def hold(self) -> None: ...
         def release(self) -> None: ...
-
-
-_BOTH_HEADS_MS = 10
 
 
 class Hold:
@@ -33,11 +28,6 @@ class Hold:
         self._depth -= 1
         if self.port and not self._depth:
             self.port.release()
-
-    def let_measuring_run(self) -> None:
-        """Between two steps that may each erase a block, so that no relay waits for both."""
-        if self.port:  # Until the port runs, nothing measures.
-            time.sleep_ms(_BOTH_HEADS_MS)
 
 
 class System:

@@ -11,7 +11,7 @@ from vacgauge.source import ROOT
 # Lowest first. Parts on one line may import each other; the words of a tuple may not.
 LAYERS = [
     ("modbus_rtu", "vacuum", "tpg26x"),
-    "loader errors files memory events event_codes event_log password system",
+    "loader errors files flash memory events event_codes event_log password system",
     "settings plc_lock",
     "boards",
     "measure",

@@ -109,11 +109,11 @@ def _write(store: "Store", content: "Any") -> None:
     path = store.folder + "/settings"
     try:
         if isinstance(content, list) and (store.revision or files.exists(path)):
-            files.write_in_place(path, content, store.hold)
+            files.write_in_place(path, content)
         else:
             # A file that is being created exists at once, and empty it would count as damaged.
             # Content that is made as it is written may fail half way.
-            files.write_in_place(path + ".tmp", content, store.hold)
+            files.write_in_place(path + ".tmp", content)
             os.rename(path + ".tmp", path)
     except OSError as error:
         if store.events:

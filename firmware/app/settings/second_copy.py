@@ -12,9 +12,8 @@ def keep_second_copy(store: "Store", content: "list[bytes]", changed: "list[str]
     """It also deletes the tables that the change has left without a use."""
     path = store.folder + "/settings.previous"
     with store.hold:
-        store.hold.let_measuring_run()
         try:
-            files.write_in_place(path, content, store.hold)
+            files.write_in_place(path, content)
             if any(key.endswith(".table") for key in changed):
                 _remove_unused_tables(store.folder, content)
         except OSError:

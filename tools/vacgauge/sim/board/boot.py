@@ -12,8 +12,7 @@ if False:  # types only
     from typing import Any
 
 
-def _mount() -> bool:
-    partition: Any = flash.RootDevice("vfs")
+def _mount(partition: "Any") -> bool:
     littlefs: Any = vfs.VfsLfs2
     vfs.umount("/")
     try:
@@ -44,8 +43,9 @@ def _run_if_present(name: str, scope: "dict[str, object]") -> bool:
 
 def run(scope: "dict[str, object]") -> None:
     scope.pop("board", None)
-    modules.install()
-    mounted = _mount()
+    root = flash.RootDevice("vfs")
+    modules.install(root)
+    mounted = _mount(root)
     sys.path[:] = ["", ".frozen", "/lib"]
     sys.argv.clear()
     sys.atexit(lambda: host.power_off(layout.EXIT_SOFT_RESET))

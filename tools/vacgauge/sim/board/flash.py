@@ -1,7 +1,6 @@
 """esp32.Partition over files on the host, with NOR flash rules, their times and power cuts.
 
-Each method masks callbacks from its first jump to its last. No other Python runs inside
-littlefs, so no callback does.
+Each method masks callbacks from its first jump to its last, since on the chip it is C.
 """
 
 from . import host, interrupts, layout

@@ -246,7 +246,8 @@ def _load_asyncio() -> None:
     asyncio.new_event_loop()
 
 
-def install() -> None:
+def install(root: flash.RootDevice) -> None:
+    _module("flashbdev", bdev=root)
     _install_hardware()
     _install_system()
     faked_time = sys.modules.pop("time")
