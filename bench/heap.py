@@ -61,7 +61,7 @@ def live_after_use(set_up: SetUp) -> int:
             job(board)
         jobs.restore_backup(board)
         readings = []
-        for _ in range(3):  # A stale word on the stack can hold dead objects until the next job.
+        for _ in range(6):  # A stale word on the stack can hold dead objects until the next job.
             jobs.write_limits(board)
             device(board).get("/api/status")
             readings.append(resting_bytes(board))

@@ -32,28 +32,30 @@ def remount() -> None:
     vfs.mount(filesystem, "/")
 
 
-def _read(block: int, buffer: "Any", offset: int) -> None:
+# Callbacks run at a jump. So does Ctrl-C, which must not leave littlefs half way. Hence these two
+# jump only inside a `try`. Naming the exception would be another jump, and so would leaving the
+# `try` by its end. A shared helper would take stack that the callbacks need.
+
+
+def _read(block: int, buffer: "Any", offset: int) -> "Any":
     """littlefs reads back what it writes, so this also comes between two writes."""
-    bdev.readblocks(block, buffer, offset)
-    _let_callbacks_run(0)
-
-
-def _control(command: int, argument: int) -> "Any":
-    result = bdev.ioctl(command, argument)
-    # Both heads are read between two erases, so that no relay waits for both.
-    _let_callbacks_run(_BOTH_HEADS_MS * (command == _ERASE))
-    return result
-
-
-def _let_callbacks_run(pause_ms: int) -> "Any":
-    """They run at a jump. So does Ctrl-C, which must not leave littlefs half way.
-
-    Hence the `and` is the only jump inside littlefs. Naming the exception would be another, and
-    so would leaving the `try` by its end.
-    """
     global interrupted
+    bdev.readblocks(block, buffer, offset)
     try:
-        return pause_ms and sleep_ms(pause_ms)  # type: ignore[func-returns-value]
+        return buffer and None  # only for the jump: a buffer is never empty
     except:  # noqa: E722
         interrupted = True
         return None
+
+
+def _control(command: int, argument: int) -> "Any":
+    """Both heads are read after an erase, so that no relay waits for two."""
+    global interrupted
+    result = bdev.ioctl(command, argument)
+    try:
+        if command == _ERASE:
+            sleep_ms(_BOTH_HEADS_MS)
+        return result
+    except:  # noqa: E722
+        interrupted = True
+        return result

@@ -83,7 +83,7 @@ RARELY_CALLED = (
     "app.startup._build",
     "app.supervisor.Supervisor.__init__",
     "app.supervisor.Supervisor.show_warnings",
-    "app.switching.preparer.Preparer.prepare",
+    "app.switching.contacts.Contacts._log",
     "app.web.site.Site.__init__",
     # Each is called once for a TPG client's request, which can afford the flash.
     "app.network.tpg.Tpg.reading",

@@ -5,7 +5,7 @@ from app.settings.gauge import gauge_of_limit, is_limit, snapped
 from app.system import Hold
 
 if False:  # types only
-    from collections.abc import Callable, Container, Sequence
+    from collections.abc import Callable, Container, Coroutine, Sequence
     from typing import Any
 
     from app.events import Events
@@ -100,13 +100,14 @@ class Store:
 
         return save(self, limits, self.gauges)
 
-    async def change(
+    def change(
         self, changes: "Values", internal: bool = False, exact: bool = False
-    ) -> "list[str]":
+    ) -> "Coroutine[Any, Any, list[str]]":
         """Like `update`, but other tasks run meanwhile. With `exact`, no value is adjusted."""
         from app.settings.change import Change
 
-        return await Change(self, changes, internal, exact).apply_in_steps()
+        # Not awaited here: the stack is at its deepest in a change, and each await adds to it.
+        return Change(self, changes, internal, exact).apply_in_steps()
 
     def reset(
         self, keys: "Container[str] | None" = None, instead: "Values | None" = None
