@@ -14,8 +14,6 @@ if False:  # types only
 
 _ERASE = 6
 _BOTH_HEADS_MS = 10
-# Twice the default, which halves the reads of a compaction. It does not change the format.
-_READ_BYTES = 64
 
 interrupted = False  # Ctrl-C came inside littlefs, and has yet to be obeyed
 
@@ -26,8 +24,9 @@ def remount() -> None:
 
     methods = {"readblocks": _read, "writeblocks": bdev.writeblocks, "ioctl": _control}
     littlefs: Any = vfs.VfsLfs2
-    # There is no clock, and every time stamp makes a compaction longer.
-    filesystem = littlefs(type("", (), methods), readsize=_READ_BYTES, mtime=False)
+    # There is no clock, and without time stamps a folder is compacted half as often.
+    # A larger `readsize` would save reads, but the classic chip has no heap for its caches.
+    filesystem = littlefs(type("", (), methods), mtime=False)
     vfs.umount("/")
     vfs.mount(filesystem, "/")
 

@@ -1,4 +1,4 @@
-"""The block device under the file system: callbacks, Ctrl-C, and what other readers find."""
+"""The block device under the file system: callbacks and Ctrl-C."""
 
 import textwrap
 
@@ -10,7 +10,7 @@ from vacgauge import image
 
 # Like the chip's, this partition has no jump at which a callback could run.
 PRELUDE = """
-import json, micropython, os, sys, vfs
+import json, micropython, sys, vfs
 
 cells, steps = bytearray(b"\\xff" * 32 * 4096), []
 
@@ -34,20 +34,11 @@ class bdev:
 sys.modules["flashbdev"] = type("", (), {"bdev": bdev})
 from app import flash
 
-def mount_as_at_boot():
-    vfs.umount("/")
-    vfs.mount(vfs.VfsLfs2(bdev), "/")
-
-def save(name, content, mode="wb"):
-    with open("/" + name, mode) as file:
+def save(name, content):
+    with open("/" + name, "wb") as file:
         file.write(content)
 
-def load(name):
-    with open("/" + name, "rb") as file:
-        return file.read()
-
 vfs.VfsLfs2.mkfs(bdev)
-mount_as_at_boot()
 flash.remount()
 """
 
@@ -76,29 +67,6 @@ def test_both_heads_are_measured_after_each_erase():
     assert pauses == [10, 10, 10]
 
 
-def test_files_of_every_small_size_pass_between_it_and_the_mount_of_launcher_and_older_releases():
-    """Its larger cache makes littlefs keep longer files inside their folder's block."""
-    wrong = run("""
-        flash.sleep_ms, wrong, mounts = id, [], (flash.remount, mount_as_at_boot)
-        for size in range(100, 300):
-            content = os.urandom(size)
-            for first, second in (mounts, reversed(mounts)):
-                first()
-                save("kept", content)
-                save("grown", content)
-                second()
-                save("grown", b"more", "ab")
-                for _ in range(5):
-                    save("other", content[:100])
-                for mount in (second, first):
-                    mount()
-                    if (load("kept"), load("grown")) != (content, content + b"more"):
-                        wrong.append(size)
-        print(json.dumps([size, wrong]))
-    """)
-    assert wrong == [299, []]
-
-
 def test_ctrl_c_during_a_save_stops_the_firmware_once_the_save_is_whole(make_board):
     board = make_board({"ch1.high": 5}, erase_ms=500)
     with serial.Serial(str(board.console), timeout=20) as console:
@@ -109,11 +77,3 @@ def test_ctrl_c_during_a_save_stops_the_firmware_once_the_save_is_whole(make_boa
         assert console.read_until(b">>> ").endswith(b">>> ")
     board.stop()
     assert image.read_settings(board.flash)["ch1.high"] == 100
-
-
-def test_the_host_reads_an_event_log_that_lies_inside_its_folders_block(make_board):
-    board = make_board()
-    board.stop()
-    with image.mounted(board.flash) as files:
-        log = image.read(files, "/data/events")
-    assert 128 < len(log) <= 256 and log.endswith(b" power on\n")

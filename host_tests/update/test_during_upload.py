@@ -53,7 +53,7 @@ def test_with_45_ms_erases_every_poll_is_answered_within_500_ms(make_board, make
 @pytest.mark.parametrize(
     ("make", "few", "many"),
     [
-        (lambda: bundle.pack({"big": bytes(400_000)}, "2"), 75, 1400),
+        (lambda: bundle.pack({"big": bytes(400_000)}, "2"), 150, 2800),
         (lambda: app_image(1_000_000), 30, 1150),
     ],
     ids=["bundle", "runtime"],
