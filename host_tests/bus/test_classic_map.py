@@ -99,7 +99,7 @@ def test_limits_are_snapped_and_zero_is_the_end_of_the_range(board, port):
 
 def test_writing_what_is_held_or_snaps_to_it_touches_no_flash(board, port):
     assert ask(port, WRITE, 8) == WRITTEN
-    before = board.state()["flash_writes"]
+    before = board.settled_flash_writes()
     for request in (WRITE, write(3010, 501)) * 10:
         assert ask(port, request, 8) == WRITTEN
     assert board.state()["flash_writes"] == before

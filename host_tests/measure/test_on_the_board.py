@@ -121,7 +121,7 @@ def test_an_uploaded_table_keeps_the_limits_and_survives_a_power_cut(make_board)
     board.control("volts 1 1.5")  # In range, so that no fault is logged to flash.
     board.wait_until(lambda: board.pressures()[0] < 1)
     device.upload("PUT", "/api/channels/1/table", CURVE.encode())
-    writes = board.state()["flash_writes"]
+    writes = board.settled_flash_writes()
     device.upload("PUT", "/api/channels/1/table", CURVE.replace(",", ";").encode())
     with pytest.raises(Refused, match="Line 3"):
         device.upload("PUT", "/api/channels/1/table", CURVE.replace("2,", "x,").encode())

@@ -177,8 +177,7 @@ def test_function_06_writes_a_word_but_never_half_a_float(master):
 
 
 def test_writing_back_what_was_read_saves_nothing(board, master):
-    board.control("skip 1")  # for any event that still waits to be logged
-    settings, writes = board.saved_settings(), board.state()["flash_writes"]
+    settings, writes = board.saved_settings(), board.settled_flash_writes()
     for address, count in ((3010, 8), (3100, 30), (3140, 34), (3200, 12), (3700, 16), (3800, 16)):
         master.write(address, *master.read(address, count))
     assert (board.saved_settings(), board.state()["flash_writes"]) == (settings, writes)

@@ -96,7 +96,7 @@ def test_a_plc_that_repeats_its_limits_writes_no_flash_even_after_a_power_cut(ma
     registers = list(struct.unpack(">8H", struct.pack(">4f", 0.033, 7.1e-4, 123.4, 2.9e-3)))
     assert not board.modbus().write_registers(3010, registers).isError()
     board.control("power-cycle")
-    client, writes = board.modbus(), board.state()["flash_writes"]
+    client, writes = board.modbus(), board.settled_flash_writes()
     assert not client.write_registers(3010, registers).isError()
     held = client.read_holding_registers(3010, count=8).registers
     assert struct.pack(">8H", *held) == struct.pack(">4f", 0.033, 7.1e-4, 120, 2.9e-3)

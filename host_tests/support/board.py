@@ -7,6 +7,7 @@ import textwrap
 import time
 from functools import cache
 
+import httpx
 import serial
 from pymodbus.client import ModbusSerialClient
 
@@ -102,6 +103,13 @@ class Board(VirtualBoard):
 
     def state(self):
         return self.control("state")
+
+    def settled_flash_writes(self):
+        """The count once the events so far are logged, which happens a tick after their cause."""
+        self.control("skip 1")
+        # The supervisor is now due, so it has had its turn before this is answered.
+        httpx.get(self.url + "/api/status", timeout=20).raise_for_status()
+        return self.state()["flash_writes"]
 
     def record(self, *kinds):
         """The events since the last call, or those of the given kinds among them."""
