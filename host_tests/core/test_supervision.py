@@ -133,7 +133,7 @@ def test_a_failed_save_is_an_error_and_loses_nothing(make_board):
 
 def test_the_log_keeps_faults_and_resets_through_a_power_cut(make_board):
     board = make_board()
-    writes = board.state()["flash_writes"]
+    writes = board.settled_flash_writes()
     board.control("unplug 2")
     board.wait_until(lambda: board.state()["flash_writes"] > writes and len(logged(board)) == 2)
     board.control("pressure 2 1")

@@ -7,11 +7,11 @@ import textwrap
 import time
 from functools import cache
 
-import httpx
 import serial
 from pymodbus.client import ModbusSerialClient
 
 from vacgauge import bundle, image
+from vacgauge.http import Device
 from vacgauge.sim import Options, VirtualBoard
 from vacgauge.sim.folder import name_board
 
@@ -108,7 +108,7 @@ class Board(VirtualBoard):
         """The count once the events so far are logged, which happens a tick after their cause."""
         self.control("skip 1")
         # The supervisor is now due, so it has had its turn before this is answered.
-        httpx.get(self.url + "/api/status", timeout=20).raise_for_status()
+        Device(self.url, timeout=20).get("/api/status")
         return self.state()["flash_writes"]
 
     def record(self, *kinds):
