@@ -48,7 +48,7 @@ def test_pymodbus_alone_commissions_a_device_that_keeps_it_all_through_a_power_c
     assert master.read(3520, 5) == [1, 1, 1, 1, 0]
     board.control("volts 2 5")
     board.wait_until(lambda: master.word(3345) == 0 and master.word(3008) == 0)
-    board.control("skip 1")
+    board.settled_flash_writes()
 
     board.control("power-cycle")
     assert master.read(3100, 5) == [4, 17, 6, 0, 2]
