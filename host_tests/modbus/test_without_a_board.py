@@ -269,3 +269,37 @@ def test_a_full_log_reads_newest_first(play):
         copy_log(parts)
         see(read(3440, "40I"))
     """) == [list(range(100_049, 100_009, -1))]
+
+
+_UNCONFIRMED_LINE = """
+        from time import ticks_add
+        from app.modbus.chores import end_trial
+
+        write(3102, "H", 4)
+        parts.line_confirmed = lambda: False
+        parts.trial_began = ticks_add(parts.trial_began, -60_000)
+"""
+
+
+def test_the_old_line_never_answers_without_the_warning_that_it_is_back(play):
+    scenario = """
+        store.watch(lambda _: see(read(3102, "H") + read(3007, "H")))
+        asyncio.run(end_trial(parts))
+    """
+    assert play(_UNCONFIRMED_LINE + scenario) == [[3, 1 << 6]]
+
+
+def test_a_line_that_is_confirmed_after_a_failed_revert_leaves_no_warning(play):
+    scenario = """
+        from app.errors import Refusal
+
+        folder, store.folder = store.folder, "/no/such/folder"
+        try:
+            asyncio.run(end_trial(parts))
+        except Refusal:
+            see(read(3102, "H"))
+        store.folder, parts.line_confirmed = folder, lambda: True
+        asyncio.run(end_trial(parts))
+        see(read(3102, "H") + read(3007, "H") + read(3345, "H"))
+    """
+    assert play(_UNCONFIRMED_LINE + scenario) == [[4], [4, 0, 0]]

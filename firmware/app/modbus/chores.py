@@ -27,10 +27,11 @@ async def end_trial(parts: "Sources") -> None:
     if not parts.trial_is_over():
         return
     changes: dict[str, Any] = {"modbus.fallback": ""}
-    if not parts.line_confirmed():
+    reverts = not parts.line_confirmed()
+    if reverts:
         baud, parity, stop_bits = parts.store["modbus.fallback"].split()
         changes["modbus.baud"], changes["modbus.parity"] = int(baud), parity
         changes["modbus.stop_bits"] = int(stop_bits)
+    # The warning goes first, since callbacks answer on the old line before `change` has returned.
+    parts.events.set(LINE_REVERTED, reverts)
     await parts.store.change(changes, internal=True)
-    if len(changes) > 1:
-        parts.events.set(LINE_REVERTED, True)
