@@ -32,15 +32,17 @@ _TIMEOUT_S = 600
 _HEAP_BYTES = 160_000  # room for both releases; in a larger one each collection would cost more
 _SETTINGS = SETTINGS | {"modbus.map": "extended", "wifi.ssid": "", "wifi.password": ""}
 _POLL = "poll_ipoll"
+_CALLBACK = "mp_call_function_1_protected"
 _NOT_COUNTED = (
-    "mp_call_function_1_protected",
+    _CALLBACK,
     "thread_entry",
     "mp_vfs_blockdev_read_ext",
     "mp_vfs_blockdev_write_ext",
     "mp_vfs_blockdev_ioctl",
 )
 _DUMP = re.compile(r"Trigger: --dump-(before|after)=.*?\nsummary: (\d+)(.*?)\ntotals:", re.S)
-_COLLECTING = re.compile(r"^cfn=gc_collect\ncalls=.*\n\S+ (\d+)", re.M)
+# A function's name, those of its callers if they were asked for, and the cost with all it calls.
+_CALL = re.compile(r"^cfn=(\w+)(.*)\ncalls=.*\n\S+ (\d+)", re.M)
 # Collections are not counted, and at the firmware's rate they would take most of the run's time.
 _RARER_COLLECTIONS = b"""
 import gc
@@ -145,10 +147,19 @@ def _stretches(dumps: Path, start: int, with_waits: bool = False) -> list[int]:
         file.seek(start)
         found = _DUMP.findall(file.read().decode())
     return [
-        int(count) - sum(map(int, _COLLECTING.findall(calls)))
+        int(count) - _not_the_job(calls)
         for trigger, count, calls in found
         if with_waits or trigger == "before"
     ]
+
+
+def _not_the_job(calls: str) -> int:
+    """Callgrind can only toggle its count, so a callback inside the block device turns it on."""
+    return sum(
+        int(cost)
+        for name, callers, cost in _CALL.findall(calls)
+        if name == _CALLBACK or (name == "gc_collect" and _CALLBACK not in callers)
+    )
 
 
 def _await_rest(dumps: Path) -> None:
@@ -176,7 +187,7 @@ def _counted_board(release: str) -> Iterator[tuple[VirtualBoard, Path]]:
         command = [valgrind, "-q", "--tool=callgrind", f"--callgrind-out-file={dumps}"]
         command += [f"--toggle-collect={name}" for name in _NOT_COUNTED]
         command += ["--collect-atstart=yes", "--combine-dumps=yes", "--compress-strings=no"]
-        command += ["--dump-line=no"]
+        command += ["--dump-line=no", "--separate-callers100=gc_collect"]
         command += [f"--dump-before={_POLL}", f"--dump-after={_POLL}", str(interpreter())]
         counter.write_text(f'#!/bin/sh\nexec {shlex.join(command)} "$@"\n')
         counter.chmod(0o755)
