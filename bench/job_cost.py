@@ -1,8 +1,8 @@
 """The instructions that each job takes, and its longest stretch without an `await`.
 
 The whole virtual board runs under callgrind, on the 32-bit interpreter and with its clock slowed
-to match. Counting stops during callbacks and inside the modelled flash, so neither measuring nor
-the model is counted. Nor are collections: here they also trace the board's own objects, and the
+to match. Counting stops during callbacks and inside the block device, so neither measuring nor
+the flash is counted. Nor are collections: here they also trace the board's own objects, and the
 board's own garbage sets them off. A stretch lies between two of asyncio's looks at its sockets.
 """
 
