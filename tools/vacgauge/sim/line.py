@@ -120,7 +120,8 @@ class Line:
             self._next_read = self._loop.call_later(self._clock.delay(_TURN_US), self._read_masters)
 
     def _must_wait(self, port: SerialPort, now: int) -> bool:
-        if port is not self._speaker and now < self._turn_ends_us:
+        # On a busy host a reply may still be undelivered when its turn has ended.
+        if port is not self._speaker and (now < self._turn_ends_us or self._outgoing):
             return True
         return self._free_us - now > _READ_AHEAD_US or len(self._backlog) > 64
 
