@@ -37,11 +37,14 @@ def test_after_a_lost_reply_the_page_claims_nothing_and_the_old_value_can_be_sen
     board.set({"ch1.high": 5})
     channel = open_channel(phone)
     field(phone, "ch1.high").fill("9")
-    phone.route("**/api/config", lose_reply, times=1)
-    press(channel, "Save")
-    says(channel, "it is not known whether this was done")
-    assert board.setting("ch1.high") == 9
-    field(phone, "ch1.high").fill("5")
+    # The doubt is shown only until the page has read the settings again.
+    with held(phone, "GET", "/api/config") as reading:
+        phone.route("**/api/config", lose_reply, times=1)
+        press(channel, "Save")
+        says(channel, "it is not known whether this was done")
+        assert board.setting("ch1.high") == 9
+        reading()
+        field(phone, "ch1.high").fill("5")
     press(channel, "Save")
     says(channel, "Saved.")
     assert board.setting("ch1.high") == 5
