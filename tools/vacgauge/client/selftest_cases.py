@@ -14,6 +14,9 @@ from vacgauge.client.target import Target
 
 PRESSURES = 3000
 LIMITS = 3010
+# A busy host can swallow a shorter one. It stays under the 50 ms that the controller waits for
+# the rest of a frame.
+_SILENCE_S = 0.025
 
 # Bytes to send, or seconds of silence.
 Step = bytes | float
@@ -115,7 +118,7 @@ def _line(target: Target, other: int) -> list[Case]:
     us = target.id
     ours, theirs = read(us, PRESSURES, 4), read(other, 0, 2)
     their_reply = seal(bytes([other, 3, 4, 0, 1, 0, 2]))
-    gap = max(0.01, target.wire_time(5))
+    gap = max(_SILENCE_S, target.wire_time(5))
     return [
         Case("bad CRC: silence", (ours[:-1] + bytes([ours[-1] ^ 1]),)),
         Case("broadcast read: silence", (read(0, PRESSURES, 4),)),
