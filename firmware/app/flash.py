@@ -25,8 +25,9 @@ def remount() -> None:
     methods = {"readblocks": _read, "writeblocks": bdev.writeblocks, "ioctl": _control}
     littlefs: Any = vfs.VfsLfs2
     # There is no clock, and without time stamps a folder is compacted half as often.
-    # A larger `readsize` would save reads, but littlefs would then keep longer files inside their
-    # folder's block. While an older release has such a file open, its saves in that folder fail.
+    # A larger `readsize` would save reads, but the classic chip has no heap for its caches. And
+    # littlefs would keep longer files inside their folder's block: while an older release has
+    # such a file open, its saves in that folder fail.
     filesystem = littlefs(type("", (), methods), mtime=False)
     vfs.umount("/")
     vfs.mount(filesystem, "/")
