@@ -51,13 +51,12 @@ def test_the_time_that_a_cathode_is_on_in_an_inrush_is_counted(prompt):
     board.board.control("pressure 1 1e-6")
     board.run("enable(1)")
     assert cathode(board)["exposure"]["total_ms"] == 0
-    before_us = board.board.state()["us"]
-    board.board.control("inrush 1 0.5")
+    opened_us = board.board.control("inrush 1 0.5")["us"]
     board.board.wait_until(lambda: cathode(board)["exposure"]["total_ms"] > 30)
     board.run("enable(0)")
     off_us = board.board.record("output")[-1]["us"]
     exposed_ms = cathode(board)["exposure"]["longest_ms"]
-    assert 30 < exposed_ms <= (off_us - before_us) / 1000 + 1
+    assert 30 < exposed_ms <= (off_us - opened_us) / 1000 + 1
     board.board.control("skip 10")
     assert board.board.state()["mbar"] == pytest.approx([1000, 1000])
     assert cathode(board)["exposure"]["total_ms"] == exposed_ms

@@ -95,8 +95,7 @@ class Controls:
         return self._board.heads[int(channel) - 1]
 
     def _stepped(self, channel: Channel) -> Reply:
-        self._board.tick()
-        us = self._board.clock.now_us()
+        us = self._board.tick()
         self._board.record.add("input", us, channel=int(channel))
         return {"ok": True, "us": us}
 

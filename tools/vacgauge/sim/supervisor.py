@@ -211,13 +211,14 @@ class Supervisor:
             raise UserError(self._failure + ending)
         raise FirmwareDown("the firmware does not come up" + ending)
 
-    def tick(self, look_at_flash: bool = False) -> None:
-        """Bring the heads and the keys up to date."""
+    def tick(self, look_at_flash: bool = False) -> int:
+        """Bring the heads and the keys up to date. Returns the board's time as the heads saw it."""
         writes = self.words[layout.FLASH_WRITES]
         if writes != self._writes_read and (look_at_flash or writes == self._writes_seen):
             self._read_settings()
         self._writes_seen = writes
-        self._drive_heads(self.clock.now_us())
+        us = self.clock.now_us()
+        self._drive_heads(us)
         pressed = self.clock.seconds() < self.key_until
         self.circuit.press(self.key if pressed else 0)
         steady = all(head.is_steady() for head in self.heads) and not pressed
@@ -227,6 +228,7 @@ class Supervisor:
             self._after(_TICK_S, self.tick)
         elif self.words[layout.FLASH_WRITES] != self._writes_read:
             self._after(_FLASH_SETTLES_S, self.tick)
+        return us
 
     def _drive_heads(self, us: int) -> None:
         for head in self.heads:
