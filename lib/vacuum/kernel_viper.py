@@ -79,7 +79,8 @@ def write_level(buffer: ptr8, at: int, level: int) -> int:
     rest = (rest * 1419 >> 11) + (rest * 577 >> 21)
     square = (rest >> 4) * (rest >> 4) >> 15
     growth = rest + square + (square * (rest >> 6) >> 16) // 3 + (square * square >> 22) // 6
-    mantissa = int(multiply(ptr32(_EIGHTHS)[level >> 19 & 7], 0x1000000 + (growth << 2)))
+    start = ptr32(_EIGHTHS)[level >> 19 & 7]
+    mantissa = start + ((start >> 13) * growth >> 9) + ((start & 0x1FFF) * (growth >> 2) >> 20)
     level = (level >> 22) + 127
     buffer[at] = level >> 1
     buffer[at + 1] = level << 7 | mantissa >> 16 & 0x7F

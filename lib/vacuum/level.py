@@ -6,7 +6,7 @@ and the high bits are the exponent of the float that goes on the bus.
 
 import math
 
-from vacuum.fixed import ONE, multiply, write_float
+from vacuum.fixed import write_float
 
 OCTAVE = 1 << 22
 DIGITS = 6  # What a level and a single-precision float both keep.
@@ -31,7 +31,9 @@ def mantissa(level: int) -> int:
     rest = (rest * 1419 >> 11) + (rest * 577 >> 21)  # Times ln 2.
     square = (rest >> 4) * (rest >> 4) >> 15
     growth = rest + square + (square * (rest >> 6) >> 16) // 3 + (square * square >> 22) // 6
-    return multiply(_EIGHTHS[level >> 19 & 7], ONE + (growth << 2))
+    start = _EIGHTHS[level >> 19 & 7]
+    # start * (1 + growth / 2**22), in two parts that each stay below 2**30.
+    return start + ((start >> 13) * growth >> 9) + ((start & 0x1FFF) * (growth >> 2) >> 20)
 
 
 def write(buffer: bytearray, at: int, level: int) -> None:
