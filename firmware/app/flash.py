@@ -14,15 +14,24 @@ if False:  # types only
 
 _ERASE = 6
 _BOTH_HEADS_MS = 10
+# littlefs walks a folder's log in pieces, thousands of them when it compacts one. Most of a read's
+# time is its start, so the whole line that a piece lies in is read, and kept.
+_PIECE_BYTES = 32
+_LINE_BYTES = 128
+_LINES_IN_BLOCK = 32
+_NO_LINE = -1
 
 interrupted = False  # Ctrl-C came inside littlefs, and has yet to be obeyed
+_line = memoryview(bytearray(_LINE_BYTES))
+_pieces = _line[:32], _line[32:64], _line[64:96], _line[96:]
+_line_held = _NO_LINE
 
 
 def remount() -> None:
     """Put these functions under the file system. A file that is open has to be opened again."""
     import vfs
 
-    methods = {"readblocks": _read, "writeblocks": bdev.writeblocks, "ioctl": _control}
+    methods = {"readblocks": _read, "writeblocks": _write, "ioctl": _control}
     littlefs: Any = vfs.VfsLfs2
     # There is no clock, and without time stamps a folder is compacted half as often.
     # A larger `readsize` would save reads, but the classic chip has no heap for its caches. And
@@ -33,15 +42,34 @@ def remount() -> None:
     vfs.mount(filesystem, "/")
 
 
-# Callbacks run at a jump. So does Ctrl-C, which must not leave littlefs half way. Hence these two
-# jump only inside a `try`. Naming the exception would be another jump, and so would leaving the
-# `try` by its end. A shared helper would take stack that the callbacks need.
+# Callbacks run at a jump. So does Ctrl-C, which must not leave littlefs half way. Hence the rest of
+# this file jumps only inside a `try`, and chooses by an index instead of an `if`. Naming the
+# exception would be another jump, and so would leaving the `try` by its end. A helper for the
+# `try` would take stack that the callbacks need.
+
+
+def _copy_piece(_: int, buffer: "Any", offset: int) -> None:
+    buffer[:] = _pieces[offset % _LINE_BYTES // _PIECE_BYTES]
+
+
+def _read_piece(block: int, buffer: "Any", offset: int) -> None:
+    global _line_held
+    _line_held = _NO_LINE  # in case the read fails
+    bdev.readblocks(block, _line, offset & -_LINE_BYTES)
+    _line_held = block * _LINES_IN_BLOCK + offset // _LINE_BYTES
+    _copy_piece(block, buffer, offset)
+
+
+_READERS = (bdev.readblocks, _read_piece, _copy_piece)  # not a piece; not held; held
 
 
 def _read(block: int, buffer: "Any", offset: int) -> "Any":
     """littlefs reads back what it writes, so this also comes between two writes."""
     global interrupted
-    bdev.readblocks(block, buffer, offset)
+    _READERS[
+        (len(buffer) == _PIECE_BYTES)
+        << (block * _LINES_IN_BLOCK + offset // _LINE_BYTES == _line_held)
+    ](block, buffer, offset)
     try:
         return buffer and None  # only for the jump: a buffer is never empty
     except:  # noqa: E722
@@ -49,9 +77,16 @@ def _read(block: int, buffer: "Any", offset: int) -> "Any":
         return None
 
 
+def _write(block: int, buffer: "Any", offset: int) -> "Any":
+    global _line_held
+    _line_held = _NO_LINE
+    return bdev.writeblocks(block, buffer, offset)
+
+
 def _control(command: int, argument: int) -> "Any":
     """Both heads are read after an erase, so that no relay waits for two."""
-    global interrupted
+    global interrupted, _line_held
+    _line_held = _NO_LINE
     result = bdev.ioctl(command, argument)
     try:
         if command == _ERASE:

@@ -58,6 +58,62 @@ def test_a_callback_waits_for_no_more_than_one_read_even_in_a_compaction():
     assert len(steps) > 2000 and steps == ["read", "ran"] * (len(steps) // 2)
 
 
+def test_neighbouring_pieces_share_a_read_until_the_flash_is_written_or_erased():
+    seen = run("""
+        flash.sleep_ms, seen, piece = id, [], bytearray(32)
+        bdev.after = steps.append
+        cells[9 * 4096 : 9 * 4096 + 128] = bytes(range(128))
+
+        def look(block, *offsets):
+            for offset in offsets:
+                flash._read(block, piece, offset)
+                seen.append([piece[1], len(steps)])
+
+        look(9, 64, 96, 0, 32, 128)
+        flash._write(9, bytes(32), 160)
+        look(9, 160)
+        look(10, 160)
+        look(9, 160)
+        flash._control(6, 9)
+        look(9, 160)
+        print(json.dumps(seen))
+    """)
+    assert seen[:5] == [[65, 1], [97, 1], [1, 1], [33, 1], [255, 2]]
+    assert seen[5:] == [[0, 3], [255, 4], [0, 5], [255, 6]]
+
+
+def test_a_failed_read_leaves_no_piece_behind():
+    first = run("""
+        piece = bytearray(32)
+        cells[9 * 4096] = 7
+        flash._read(9, piece, 0)
+        bdev.after = lambda _: 1 // 0
+        try:
+            flash._read(10, piece, 0)
+        except ZeroDivisionError:
+            bdev.after = id
+            flash._read(9, piece, 0)
+            print(piece[0])
+    """)
+    assert first == 7
+
+
+def test_reading_pieces_allocates_nothing():
+    last = run("""
+        def read_all(piece=bytearray(32)):
+            micropython.heap_lock()
+            for offset in (0, 32, 64, 96):
+                flash._read(9, piece, offset)
+            micropython.heap_unlock()
+            return piece[31]
+
+        cells[9 * 4096 + 127] = 7
+        flash._read(9, bytearray(32), 0)  # The partition here does allocate.
+        print(read_all())
+    """)
+    assert last == 7
+
+
 def test_both_heads_are_measured_after_each_erase():
     pauses = run("""
         flash.sleep_ms = steps.append
