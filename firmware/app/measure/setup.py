@@ -112,7 +112,7 @@ def _set_ends(scale: Scale, gauge: "Gauge", gas_factor: float, unit: str) -> Non
     scale.exact_bottom, scale.exact_top = (
         struct.pack(
             ">2f",
-            level.rounded(units.from_mbar(end * gas_factor, unit)),
+            level.rounded(end * gas_factor / units.mbar_per(unit)),
             level.rounded(end * gas_factor),
         )
         for end in gauge.range()

@@ -7,7 +7,7 @@ from app.settings.keys import CHANNELS
 from vacuum.steps import finish
 
 if False:  # types only
-    from collections.abc import Generator
+    from collections.abc import Callable, Generator
     from typing import Any
 
     from app.settings.gauge import Gauge, Gauges
@@ -35,24 +35,44 @@ class Change:
         self._gauges: Gauges = list(store.gauges)
 
     async def apply_in_steps(self) -> "list[str]":
+        """There is no await after the save, so the caller goes on before any other task does."""
+        await asyncio.sleep(0)
         # No name may keep the steps: on MicroPython a finished generator keeps all that it had.
         for _ in self._check_values():
             await asyncio.sleep(0)
         for _ in self._build_gauges():
             await asyncio.sleep(0)
-        revision, changes = self._store.revision, self.resolve()
         await asyncio.sleep(0)
-        return self._save(changes) if self._store.revision == revision else self.apply()
+        found = self._store.revision, self._store.gauges
+        changes = self.resolve()
+        await asyncio.sleep(0)
+        take_effect = None if self._is_overtaken(*found) else self._prepare(changes)
+        await asyncio.sleep(0)
+        if self._is_overtaken(*found):
+            # Now without a pause, or a PLC that keeps writing limits could put it off for ever.
+            take_effect = None
+            return self.apply()
+        return self._save(changes, take_effect)
 
     def apply(self) -> "list[str]":
-        return self._save(self.resolve())
+        changes = self.resolve()
+        return self._save(changes, self._prepare(changes))
 
-    def _save(self, changes: "Values") -> "list[str]":
+    def _is_overtaken(self, revision: int, gauges: "Gauges") -> bool:
+        """By another change. One that saves nothing, such as a command, still has its own list."""
+        return self._store.revision != revision or self._store.gauges is not gauges
+
+    def _prepare(self, changes: "Values") -> "Callable[[], None] | None":
         # A head that was switched off for its safety comes on again only if someone says so.
         commands = [] if self._exact else [key for key in self._sent if key.endswith(".enable")]
+        from app.settings.saving import prepare
+
+        return prepare(self._store, changes, self._gauges, commands)
+
+    def _save(self, changes: "Values", take_effect: "Callable[[], None] | None") -> "list[str]":
         from app.settings.saving import save
 
-        return save(self._store, changes, self._gauges, commands)
+        return save(self._store, changes, self._gauges, take_effect)
 
     def resolve(self) -> "Values":
         """The keys that would change, with their new values, as the store stands now."""

@@ -8,7 +8,7 @@ from app import files
 from app.errors import Refusal
 from app.settings import keys
 from app.settings.gauge import is_limit
-from app.settings.saving import MAGIC, line
+from app.settings.saving import MAGIC
 from app.settings.values import accept, is_setting
 from vacuum import level
 from vacuum.steps import finish
@@ -94,7 +94,7 @@ def _switch_off_if_newer(store: "Store", prefix: str) -> None:
     if any(
         key in store.held and (key == "converter" or key.startswith(prefix)) for key in store.kept
     ):
-        store.kept.setdefault(gauge, line(gauge, store[gauge]))
+        store.kept.setdefault(gauge, f"{gauge}={json.dumps(store[gauge])}")
         store.held[gauge] = "none"
 
 

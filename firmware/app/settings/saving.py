@@ -4,6 +4,7 @@ The file is a line with format and checksum, then one `key=JSON` line for each s
 that this release does not understand are carried along byte for byte.
 """
 
+import io
 import json
 import os
 from binascii import crc32
@@ -26,19 +27,25 @@ _PIECE_BYTES = 160
 _OPEN_FILE_BYTES = 320
 
 
-def save(
+def prepare(
     store: "Store", changes: "Values", gauges: "Gauges", commands: "Sequence[str]" = ()
-) -> "list[str]":
-    """All that can fail comes before the file is closed, and all that takes effect after it."""
+) -> "Callable[[], None] | None":
+    """What puts the change into effect. It is good until another change takes effect."""
 
     def get(key: str) -> "Any":
         return changes[key] if key in changes else store[key]
 
+    keys = list(changes) + list(commands)
+    if not store.prepare or (not keys and gauges == store.gauges):
+        return None
+    return store.prepare(get, gauges, keys)
+
+
+def save(
+    store: "Store", changes: "Values", gauges: "Gauges", take_effect: "Callable[[], None] | None"
+) -> "list[str]":
+    """All that can fail comes before the file is closed, and all that takes effect after it."""
     changed = list(changes)
-    keys = changed + list(commands)
-    if not keys and gauges == store.gauges:
-        return changed
-    take_effect = store.prepare(get, gauges, keys) if store.prepare else None
     if not changed:
         _commit(store, changes, gauges, take_effect)
         return changed
@@ -58,50 +65,54 @@ def save(
     return changed
 
 
-def line(key: str, value: "Any") -> str:
+def _write_line(text: io.StringIO, key: str, value: "Any") -> None:
+    text.write(key)
     if isinstance(value, str):
         # CPython's json escapes an emoji in a way that MicroPython's misreads.
-        return key + '="' + value.replace("\\", "\\\\").replace('"', '\\"') + '"'
-    return key + "=" + json.dumps(value)
+        text.write('="')
+        text.write(value.replace("\\", "\\\\").replace('"', '\\"'))
+        text.write('"')
+    else:
+        text.write("=")
+        json.dump(value, text)
 
 
-def _lines(store: "Store", changes: "Values") -> "Iterator[str]":
+def _pieces(store: "Store", changes: "Values", least_bytes: int) -> "Iterator[bytes]":
+    """Whole lines. They go through a stream, since MicroPython looks up each new string."""
+    text = io.StringIO()
     for key, value in store.held.items():
-        if key in changes:
-            yield line(key, changes[key])
+        if key in changes or key not in store.kept:
+            _write_line(text, key, changes.get(key, value))
         else:
-            yield store.kept.get(key) or line(key, value)
-    for key, text in store.kept.items():
+            text.write(store.kept[key])
+        text.write("\n")
+        if text.tell() > least_bytes:
+            yield text.getvalue().encode()
+            text = io.StringIO()
+    yield text.getvalue().encode()
+    for key, line in store.kept.items():
         if key not in store.held:
-            yield text
+            yield (line + "\n").encode()
 
 
 def _content(store: "Store", changes: "Values") -> "list[bytes]":
-    """In pieces of whole lines, since a small heap may have no hole for all of it."""
-    pieces = [b"", b""]
-    for text in _lines(store, changes):
-        if len(pieces[-1]) > _PIECE_BYTES:
-            pieces.append(b"")
-        pieces[-1] += (text + "\n").encode()
-    checksum = 0
-    for piece in pieces:
-        checksum = crc32(piece, checksum)
-    pieces[0] = _head(checksum)
+    """In pieces, since a small heap may have no hole for all of it."""
+    pieces = list(_pieces(store, changes, _PIECE_BYTES))
+    pieces.insert(0, _head(pieces))
     bytearray(_OPEN_FILE_BYTES)  # It raises unless there is still room to open the file.
     return pieces
 
 
 def _line_by_line(store: "Store", changes: "Values") -> "Iterator[bytes]":
     """The same content in almost no heap, for twice the time."""
+    yield _head(_pieces(store, changes, 0))
+    yield from _pieces(store, changes, 0)
+
+
+def _head(pieces: "Iterable[bytes]") -> bytes:
     checksum = 0
-    for text in _lines(store, changes):
-        checksum = crc32((text + "\n").encode(), checksum)
-    yield _head(checksum)
-    for text in _lines(store, changes):
-        yield (text + "\n").encode()
-
-
-def _head(checksum: int) -> bytes:
+    for piece in pieces:
+        checksum = crc32(piece, checksum)
     return f"{MAGIC} {FORMAT} {checksum:08x}\n".encode()
 
 

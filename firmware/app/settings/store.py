@@ -65,9 +65,9 @@ class Store:
 
     def public(self) -> "Values":
         """Every setting that is neither secret nor internal."""
-        from app.settings.public_keys import PUBLIC
+        from app.settings.keys import public
 
-        return {key: self.held.get(key) for keys in PUBLIC for key in keys.split()}
+        return public(self.held)
 
     def limit_range(self, key: str) -> "tuple[float, float] | None":
         """The lowest and highest pressure that a limit can be, in mbar."""
@@ -96,9 +96,9 @@ class Store:
             return Change(self, changes, internal).apply()
         if not limits:
             return []
-        from app.settings.saving import save
+        from app.settings.saving import prepare, save
 
-        return save(self, limits, self.gauges)
+        return save(self, limits, self.gauges, prepare(self, limits, self.gauges))
 
     def change(
         self, changes: "Values", internal: bool = False, exact: bool = False
