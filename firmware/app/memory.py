@@ -130,6 +130,7 @@ turn = asyncio.Lock()
 _archive: "Any" = None
 _anchor: object = None
 _classic = False
+_has_waited = False
 
 
 def prepare(archive: "Any") -> None:
@@ -154,6 +155,12 @@ def _wait_for_sockets(timeout_ms: int) -> None:
 
     That must not end every task: those that wait for a time go on, and so give the RAM back.
     """
+    global _has_waited
+    # Straight after each wait asyncio looks again, which would take another frame from the heap.
+    if _has_waited and not timeout_ms:
+        _has_waited = False
+        return
+    _has_waited = timeout_ms > 0
     queue = asyncio.core._io_queue  # type: ignore[attr-defined]
     try:
         type(queue).wait_io_event(queue, timeout_ms)
