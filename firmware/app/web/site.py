@@ -16,6 +16,7 @@ from app.web.connection import PIECE_BYTES
 from app.web.status import status
 
 if False:  # types only
+    from collections.abc import Iterable
     from typing import Any
 
     from app.web.connection import Connection
@@ -23,6 +24,7 @@ if False:  # types only
 
 _MAX_LENGTH = const(1 << 29)
 _JSON = const("application/json; charset=UTF-8")
+_JSON_PIECE_BYTES = const(208)  # With the member that passes this, two fit into one write.
 _SHORT_OF_MEMORY = b'{"error": "the controller is short of memory; try again"}'
 # Suffixes that nobody can register, so that no web site can point such a name at us.
 _LOCAL_DOMAINS = ("", "local", "lan", "home.arpa", "internal")
@@ -124,18 +126,18 @@ def _refusal(error: Exception, request: "Request | None") -> Response:
     return response_to(error, request)
 
 
-def _as_json(reply: "dict[str, Any]") -> Response:
-    """In small pieces, where microdot would make one large one."""
+def _as_json(reply: "dict[str, Any] | Iterable[tuple[str, Any]]") -> Response:
+    """One object, in small pieces, where microdot would make one large one."""
     text: Any = io.BytesIO(PIECE_BYTES // 2)
     pieces = []
     text.write(b"{")
-    for number, key in enumerate(reply):
-        if text.tell() > PIECE_BYTES // 4:
+    for number, (key, value) in enumerate(reply.items() if isinstance(reply, dict) else reply):
+        if text.tell() > _JSON_PIECE_BYTES:
             pieces.append(_taken(text))
         text.write(b', "' if number else b'"')
         text.write(key)
         text.write(b'": ')
-        json.dump(reply[key], text)
+        json.dump(value, text)
     text.write(b"}")
     pieces.append(_taken(text))
     body: Any = tuple(pieces)
