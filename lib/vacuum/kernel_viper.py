@@ -74,7 +74,7 @@ def level_at(signals: ptr32, levels: ptr32, last: int, signal: int) -> int:
 
 @micropython.viper
 def write_level(buffer: ptr8, at: int, level: int) -> int:
-    # Needs four bytes from `at`. `vacuum.level.mantissa` explains the series.
+    # Needs four bytes from `at`. `kernel_plain.mantissa` explains the series.
     rest = level & 0x7FFFF
     rest = (rest * 1419 >> 11) + (rest * 577 >> 21)
     square = (rest >> 4) * (rest >> 4) >> 15

@@ -6,11 +6,12 @@ and the high bits are the exponent of the float that goes on the bus.
 
 import math
 
-from vacuum.fixed import write_float
+# Defined there so that they take no heap where the compiled kernel does their work.
+from vacuum.kernel_plain import mantissa as mantissa
+from vacuum.kernel_plain import write_level as write  # noqa: F401
 
 OCTAVE = 1 << 22
 DIGITS = 6  # What a level and a single-precision float both keep.
-_EIGHTHS = (8388608, 9147842, 9975792, 10878679, 11863283, 12937002, 14107901, 15384775)
 
 
 def from_mbar(mbar: float) -> int:
@@ -22,23 +23,6 @@ def from_mbar(mbar: float) -> int:
 def to_mbar(level: int) -> float:
     """The pressure, rounded so that one of six digits comes back as it went in."""
     return rounded(math.ldexp(2 ** (level % OCTAVE / OCTAVE), level // OCTAVE))
-
-
-def mantissa(level: int) -> int:
-    """2**(the level's fraction) * 2**23, to 2 parts in a million. Allocates nothing."""
-    # Eighths of an octave come from the table, the rest from the series of exp().
-    rest = level & 0x7FFFF
-    rest = (rest * 1419 >> 11) + (rest * 577 >> 21)  # Times ln 2.
-    square = (rest >> 4) * (rest >> 4) >> 15
-    growth = rest + square + (square * (rest >> 6) >> 16) // 3 + (square * square >> 22) // 6
-    start = _EIGHTHS[level >> 19 & 7]
-    # start * (1 + growth / 2**22), in two parts that each stay below 2**30.
-    return start + ((start >> 13) * growth >> 9) + ((start & 0x1FFF) * (growth >> 2) >> 20)
-
-
-def write(buffer: bytearray, at: int, level: int) -> None:
-    """Write the pressure as a big-endian single-precision float. Allocates nothing."""
-    write_float(buffer, at, mantissa(level), level >> 22)
 
 
 def to_decimal(value: float, digits: int = DIGITS) -> "tuple[int, int]":
