@@ -15,7 +15,7 @@ if False:  # types only
 
 MAX_BYTES = 64
 _ROUNDS = 500
-_ROUNDS_PER_STEP = 100
+_ROUNDS_PER_STEP = 50
 
 
 def make(password: object) -> str:
