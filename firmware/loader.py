@@ -14,9 +14,8 @@ import vfs
 from micropython import const
 
 if False:  # types only
+    from collections.abc import Callable
     from typing import Any
-
-    from app.system import Hold
 
 _ENOENT = const(2)
 _ENTRY = const("<IIIBB")  # the name's CRC, offset, size, is source, stays
@@ -39,7 +38,8 @@ class Member(io.IOBase):
 
     def readinto(self, buffer: "Any") -> int:
         count = min(len(buffer), self._end - self._at)
-        self._archive.fetch(self._at, buffer, count)
+        self._archive.file.seek(self._at)  # This alone reads no flash.
+        self._archive.fill(buffer if count == len(buffer) else memoryview(buffer)[:count])
         self._at += count
         return count
 
@@ -54,7 +54,9 @@ class Archive:
     """A read-only file system, and the importer of the modules in it."""
 
     def __init__(self, path: str) -> None:
-        self.hold: Hold | None = None
+        # Called around each read of the flash. `bool` does nothing until `app.memory` sets them.
+        self.before_read: Callable[[], object] = bool
+        self.after_read: Callable[[], object] = bool
         self.forgets = True  # `app.memory` decides
         self.file: Any = open(path, "rb")  # noqa: SIM115
         self.file.seek(-8, 2)
@@ -63,22 +65,24 @@ class Archive:
         self._loading = ""
         self._passing: dict[str, Any] = {}  # modules that last until the outermost import ends
 
-    def fetch(self, at: int, buffer: "Any", count: int) -> None:
-        if hold := self.hold:
-            hold.__enter__()
+    def fill(self, buffer: "Any") -> None:
+        """From where the file stands."""
+        # One more variable, a `with` or a `finally`, and each call takes its frame from the heap.
+        self.before_read()
         try:
-            self.file.seek(at)
-            self.file.readinto(buffer, count)
-        finally:
-            if hold:
-                hold.__exit__()
+            self.file.readinto(buffer)
+        except BaseException:
+            self.after_read()
+            raise
+        self.after_read()
 
     def _find(self, name: str) -> "Member | None":
         wanted = crc32(name.encode())
         at = self._index_at + wanted % self._places * _ENTRY_BYTES
         entry = bytearray(_ENTRY_BYTES)
         while True:
-            self.fetch(at, entry, _ENTRY_BYTES)
+            self.file.seek(at)
+            self.fill(entry)
             found = struct.unpack(_ENTRY, entry)
             if not found[1]:
                 return None

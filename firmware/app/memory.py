@@ -156,14 +156,15 @@ def _wait_for_sockets(timeout_ms: int) -> None:
     That must not end every task: those that wait for a time go on, and so give the RAM back.
     """
     global _has_waited
-    # Straight after each wait asyncio looks again, which would take another frame from the heap.
+    # Straight after each wait asyncio looks again, though nothing has run in between.
     if _has_waited and not timeout_ms:
         _has_waited = False
         return
     _has_waited = timeout_ms > 0
     queue = asyncio.core._io_queue  # type: ignore[attr-defined]
     try:
-        type(queue).wait_io_event(queue, timeout_ms)
+        if any(queue.poller.ipoll(timeout_ms)):  # Else asyncio would search the heap for nothing.
+            type(queue).wait_io_event(queue, 0)
     except OSError:
         gc.collect()
 
@@ -212,7 +213,7 @@ def call_once(function: "Callable[..., Result]", arguments: "Any", levels: int =
 
 def read_code_under(hold: "Hold") -> None:
     """From now on an import or a page reads the flash only inside `with hold:`."""
-    _archive.hold = hold
+    _archive.before_read, _archive.after_read = hold.__enter__, hold.__exit__
 
 
 def reopen_code(slot: str) -> None:

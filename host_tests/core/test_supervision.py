@@ -163,17 +163,18 @@ def test_only_a_long_press_clears_password_and_wifi_and_nothing_else(make_board)
 
 STARVED_NETWORK = """
 
-def _starve(wait=asyncio.core.IOQueue.wait_io_event):
+def _starve(poller=asyncio.core._io_queue.poller):
     import time
 
-    def wait_io_event(queue, timeout_ms):
+    def ipoll(timeout_ms):
         if time.ticks_diff(time.ticks_ms(), started) in range(1500, 2500):
             print("starved", end="\\r")
             raise OSError(5)
-        wait(queue, timeout_ms)
+        return poller.ipoll(timeout_ms)
 
     started = time.ticks_ms()
-    asyncio.core.IOQueue.wait_io_event = wait_io_event
+    rest = {"register": poller.register, "modify": poller.modify, "unregister": poller.unregister}
+    asyncio.core._io_queue.poller = type("", (), rest | {"ipoll": ipoll})
 
 
 _starve()

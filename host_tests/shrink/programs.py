@@ -11,7 +11,9 @@ ALWAYS_LOADED = (("loader",), ("app.memory",), ("app.startup",))
 STAYING_ONCE_LOADED = ({staying!r},)
 RARELY_CALLED = {rare!r}
 def call_once(function, arguments): return function(*arguments)
-def prepare(archive):
+def prepare(given):
+    global archive
+    archive = given
     archive.forgets = {forgets}
     archive.load("all names")
 """

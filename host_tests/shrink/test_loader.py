@@ -66,6 +66,24 @@ def test_a_missing_module_is_an_import_error(tmp_path):
     assert result(tmp_path, built(startup, debug=True)) == "no module named 'app_typo'"
 
 
+def test_what_is_held_for_a_read_is_released_even_if_the_read_fails(tmp_path):
+    startup = """
+        from app import memory
+        def result():
+            seen, archive = [], memory.archive
+            archive.before_read = lambda: seen.append("held")
+            archive.after_read = lambda: seen.append("released")
+            archive.fill(bytearray(1))
+            archive.file.close()
+            try:
+                archive.fill(bytearray(1))
+            except (OSError, ValueError):
+                seen.append("raised")
+            return seen
+    """
+    assert result(tmp_path, built(startup, debug=True)) == [*["held", "released"] * 2, "raised"]
+
+
 def test_a_shortage_at_any_point_is_a_memory_error_and_leaves_nothing_behind(tmp_path):
     startup = """
         import gc, sys
