@@ -9,6 +9,7 @@ from app import flash
 
 if False:  # types only
     from collections.abc import Awaitable, Callable
+    from typing import Any
 
     from app.boards.parts import Hardware
     from app.events import Events
@@ -55,11 +56,12 @@ class Supervisor:
                 self._hardware.tick()
                 parts.contacts.tick()
                 parts.port.tick()
-                while ticks_diff(ticks_ms(), second) >= 1000:
+                now = ticks_ms()
+                while ticks_diff(now, second) >= 1000:
                     second = ticks_add(second, 1000)
                     self._count_second()
                 parts.events.save_if_due()
-                self._watch_button()
+                self._watch_button(now)
             except MemoryError:
                 pass  # Another task has filled the heap for a moment; the next tick tries again.
         await asyncio.sleep_ms(_REPLY_LEAVES_MS)
@@ -121,11 +123,11 @@ class Supervisor:
         self._wearing = self._wear_s > (allowed_s // 2 if self._wearing else allowed_s)
         self._parts.events.set(codes.FLASH_WEAR, self._wearing)
 
-    def _watch_button(self) -> None:
+    def _watch_button(self, now: "Any") -> None:
         button = self._hardware.button
         if not button or button.value():
-            self._released_at, self._button_done = ticks_ms(), False
-        elif not self._button_done and ticks_diff(ticks_ms(), self._released_at) >= _BUTTON_HOLD_MS:
+            self._released_at, self._button_done = now, False
+        elif not self._button_done and ticks_diff(now, self._released_at) >= _BUTTON_HOLD_MS:
             from app.button import clear_credentials
 
             clear_credentials(self._parts.store, self._parts.events, self._parts.system)

@@ -1,5 +1,7 @@
 """Finds a request's route, checks that it may be used, and starts its handler."""
 
+import asyncio
+
 from micropython import const
 
 from app.errors import Refusal
@@ -64,6 +66,7 @@ async def _admit(request: "Any", parts: "Parts", changes: bool) -> None:
     auth.check_origin(request)
     if changes:
         await auth.check_login(request, parts.store, parts.system, parts.logins)
+        await asyncio.sleep_ms(0)  # Loading the handler is long enough by itself.
 
 
 def _read_json(request: "Any", limit: int) -> "Any":

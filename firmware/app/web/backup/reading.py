@@ -31,6 +31,7 @@ async def read(stream: "Any", length: int, store: "Store", hold: "Hold") -> "dic
         raise Refusal(f"this version reads backups of format {FORMAT} only; update it first")
     if await lines.read() or lines.section != b"[settings]":
         raise lines.refusal("[settings] is expected")
+    await asyncio.sleep_ms(0)
     changes = await _read_settings(lines, store)
     changes.update(await _read_tables(lines, store, hold))
     if lines.section != b"[end]":

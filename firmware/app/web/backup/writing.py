@@ -28,10 +28,11 @@ def lines(store: "Store", system: "System") -> "Iterator[str]":
     yield f"{MAGIC} {FORMAT}\n# version {system.version}, serial {system.serial}\n"
     damaged = []
     for number in (1, 2):
+        yield ""
         if store[f"ch{number}.gauge"] == "custom" and not _upload(store, system, number):
             damaged.append(f"ch{number}.gauge")
             yield f"# The table of channel {number} was damaged.\n"
-        yield ""
+    yield ""
     yield from _settings(store, damaged)
     for number in (1, 2):
         yield ""
