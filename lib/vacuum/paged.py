@@ -5,7 +5,7 @@ from array import array
 if False:  # types only
     from collections.abc import Iterator
 
-PAGE = 128  # integers
+PAGE = 64  # integers
 
 
 class Paged:
