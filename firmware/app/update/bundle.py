@@ -35,9 +35,9 @@ _INCOMING = const("/manifest.new")
 
 
 async def install(
-    system: "System", upload: "Upload", header: bytes, check_version: "Callable[[Any], None]"
+    system: "System", upload: "Upload", header: memoryview, check_version: "Callable[[Any], None]"
 ) -> None:
-    """Fill the idle slot or raise Refusal. `header` is the record that `upload` began with."""
+    """Fill the idle slot or raise Refusal. `header` is the record that `upload` has just read."""
     slot = slots.idle(system)
     name, size = _member(header)
     if name != b"manifest.json":
@@ -75,8 +75,9 @@ def _damaged(where: str) -> Refusal:
     return Refusal(f"the bundle is damaged in {where}; build or download it again")
 
 
-def _member(header: bytes) -> "tuple[bytes, int]":
+def _member(record: memoryview) -> "tuple[bytes, int]":
     """Name and size from the header of a plain file in a tar."""
+    header = bytes(record)
     checksum = sum(header) - sum(header[148:156]) + 8 * ord(" ")
     try:
         if header[148:156] == b"%06o\0 " % checksum:
@@ -143,7 +144,7 @@ async def _receive_files(system: "System", upload: "Upload", slot: str) -> None:
     offset = len(_manifest_line(system, 0))
     while entry := _entry(line := _manifest_line(system, offset)):
         offset += len(line)
-        name, size = _member(bytes(await upload.read(_RECORD)))
+        name, size = _member(await upload.read(_RECORD))
         _check_name(name)
         if name != entry["name"].encode() or size != entry.get("size"):
             raise _damaged(entry["name"])

@@ -18,12 +18,12 @@ async def install(upload: "Upload", store: "Store", events: "Events", system: "S
     """Describes what the next start will run, or raises Refusal. Nothing may be on trial."""
     cause = "the PLC locked the settings"  # the only reason to be cancelled
     try:
-        header = bytes(await upload.read(min(upload.size, 512)))
-        if header[257:262] == b"ustar" and len(header) == 512:
+        header = await upload.read(min(upload.size, 512))  # A copy would last as long as the job.
+        if bytes(header[257:262]) == b"ustar" and len(header) == 512:
             await _bundle(upload, header, store, system)
             reply = _switch(store, system, True)
         else:
-            reply = await _runtime(upload, header, system)
+            reply = await _runtime(upload, bytes(header), system)
         cause = ""
         return reply
     except OSError as error:
@@ -60,7 +60,9 @@ def _check_version(store: "Store", head: "Any") -> None:
     check_version(store, head)
 
 
-def _bundle(upload: "Upload", header: bytes, store: "Store", system: "System") -> "Awaitable[None]":
+def _bundle(
+    upload: "Upload", header: memoryview, store: "Store", system: "System"
+) -> "Awaitable[None]":
     from app.update import bundle
 
     return bundle.install(system, upload, header, lambda head: _check_version(store, head))
