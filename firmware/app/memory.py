@@ -163,7 +163,8 @@ def _wait_for_sockets(timeout_ms: int) -> None:
     _has_waited = timeout_ms > 0
     queue = asyncio.core._io_queue  # type: ignore[attr-defined]
     try:
-        if any(queue.poller.ipoll(timeout_ms)):  # Else asyncio would search the heap for nothing.
+        # Most waits end with no socket ready, and asyncio's function takes its frame from the heap.
+        if not timeout_ms or any(queue.poller.ipoll(timeout_ms)):
             type(queue).wait_io_event(queue, 0)
     except OSError:
         gc.collect()
